@@ -1,0 +1,1 @@
+//! Primitives, CSG trees, classification and exact measures.
