@@ -4,6 +4,7 @@
 //! Lengths are millimetres. Angles are radians unless a name says degrees.
 
 mod aabb;
+pub mod contact;
 pub mod degrees;
 mod motion;
 mod surface;

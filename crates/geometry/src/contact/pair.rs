@@ -1,0 +1,185 @@
+//! A handle and a target, with the side and the gap at which they are to touch.
+
+use super::Feature;
+use super::envelope::{Envelope, Spine};
+use super::meeting::{Extent, Meeting, Setting};
+use super::side::{Verdict, judge, settle_on_nappes};
+use crate::tolerance::Tolerance;
+use crate::{Motion, Vec3, reject};
+use smallvec::{SmallVec, smallvec};
+
+/// The side on which two surfaces touch, and the distance left between them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Fit {
+    /// The primitives lie on the same side of the common tangent plane.
+    pub inside: bool,
+    pub gap: f64,
+}
+
+/// A tangency, and the translation of the handle that makes it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contact {
+    pub shift: Vec3,
+    /// Where the handle's point is after the shift. It is the gap away from `on_target`.
+    pub on_handle: Vec3,
+    pub on_target: Vec3,
+    /// Out of the target's primitive.
+    pub normal: Vec3,
+    /// What they touch over, if the shift is nothing.
+    pub extent: Extent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    pub handle: Feature,
+    pub target: Feature,
+    pub fit: Fit,
+    /// `length` is a tenth of the model's, so that what the methods call touching the model does too.
+    pub(super) tolerance: Tolerance,
+}
+
+/// One way to leave the gap: envelopes that are tangent just when the surfaces stand as asked.
+pub(super) struct Case {
+    pub handle: Envelope,
+    pub target: Envelope,
+    /// From the target to the handle, along the target's normal.
+    offset: f64,
+    handle_within: Option<bool>,
+}
+
+impl Pair {
+    pub fn new(handle: &Feature, target: &Feature, fit: Fit) -> Pair {
+        let size = handle.extent().max(target.extent()).max(fit.gap.abs()).max((handle.pivot - target.pivot).norm());
+        let reach = [handle, target]
+            .iter()
+            .fold(0.0, |most: f64, feature| most.max(feature.pivot.amax()).max(feature.surface.anchor().0.amax()));
+        // Two points or planes in the same place have no size but rounding error.
+        let size = if size > 1e-9 * reach { size } else { reach.max(1.0) };
+        let model = Tolerance::new(size, reach);
+        let tolerance = Tolerance { length: (model.length / 10.0).max(4.0 * model.noise), ..model };
+        Pair { handle: *handle, target: *target, fit, tolerance }
+    }
+
+    /// Every translation that makes them tangent and is shorter or longer than its neighbours, the shortest first.
+    /// Of two equally short, the first is the one further along the handle's x, then its y, then its z.
+    pub fn touch(&self) -> Vec<Contact> {
+        let mut judged = self.judged(&Motion::IDENTITY, 1.0);
+        judged.extend(self.seats(&judged));
+        let mut contacts = best(judged);
+        let slack = self.tolerance.length;
+        let [x, y] = self.handle.frame;
+        let keys = |contact: &Contact| {
+            [contact.shift.norm(), -contact.shift.dot(&x), -contact.shift.dot(&y), -contact.shift.dot(&x.cross(&y))]
+        };
+        let precedes = |a: &Contact, b: &Contact| {
+            keys(a).into_iter().zip(keys(b)).find(|(a, b)| (a - b).abs() > slack).is_some_and(|(a, b)| a < b)
+        };
+        let is_free = |contact: &Contact| matches!(contact.extent, Extent::Circle(_) | Extent::Whole);
+        let mut ordered: Vec<Contact> = Vec::with_capacity(contacts.len());
+        while let Some(next) =
+            (0..contacts.len()).reduce(|first, i| if precedes(&contacts[i], &contacts[first]) { i } else { first })
+        {
+            let mut contact = contacts.swap_remove(next);
+            let repeats = |earlier: &Contact| {
+                let same_family = is_free(earlier)
+                    && is_free(&contact)
+                    && (earlier.shift.norm() - contact.shift.norm()).abs() <= slack;
+                same_family || (earlier.shift - contact.shift).norm() <= 2.0 * slack
+            };
+            if !ordered.iter().any(repeats) {
+                if contact.shift.norm() <= self.tolerance.noise {
+                    contact.shift = Vec3::zeros();
+                }
+                ordered.push(contact);
+            }
+        }
+        ordered
+    }
+
+    /// The tangency that they are nearest to.
+    pub fn nearest(&self) -> Option<Contact> {
+        let real = self.judged(&Motion::IDENTITY, 1.0).into_iter().filter(|(verdict, _)| *verdict <= Verdict::Crossing);
+        real.map(|(_, contact)| contact).min_by(|a, b| a.shift.norm().total_cmp(&b.shift.norm()))
+    }
+
+    pub(super) fn setting(&self) -> Setting<'_> {
+        Setting { tolerance: self.tolerance, handle: &self.handle }
+    }
+
+    pub(super) fn cases(&self) -> SmallVec<[Case; 2]> {
+        let (handle, target, gap) = (Envelope::of(&self.handle), Envelope::of(&self.target), self.fit.gap);
+        let case =
+            |handle, offset, handle_within| Case { handle, target: target.offset(offset), offset, handle_within };
+        match self.fit.inside {
+            false => smallvec![case(handle.reversed(), gap, None)],
+            true if gap == 0.0 => smallvec![case(handle, 0.0, None)],
+            true => smallvec![case(handle, -gap, Some(true)), case(handle, gap, Some(false))],
+        }
+    }
+
+    /// All the common normals once the handle has made `motion`, which multiplies lengths by `scale`.
+    pub(super) fn judged(&self, motion: &Motion, scale: f64) -> Vec<(Verdict, Contact)> {
+        let mut judged = Vec::new();
+        for case in self.cases() {
+            let meetings = self.setting().meetings(&case.handle.moved(motion, scale), &case.target);
+            judged.extend(meetings.iter().map(|meeting| self.judge(&case, motion, meeting)));
+        }
+        judged
+    }
+
+    pub(super) fn judge(&self, case: &Case, motion: &Motion, meeting: &Meeting) -> (Verdict, Contact) {
+        let Meeting { normal, point, shift, extent } = *meeting;
+        let mut contact = Contact { shift, on_handle: point, on_target: point - normal * case.offset, normal, extent };
+        let Some(handle) = self.handle.moved(&motion.then(&Motion::translation(shift))) else {
+            return (Verdict::OffSurface, contact);
+        };
+        // Rods that share a normal and a circle have equal slopes, and so share the whole ruling.
+        if extent != Extent::Point
+            && matches!((case.handle.spine, case.target.spine), (Spine::Rod { .. }, Spine::Rod { .. }))
+        {
+            contact.extent = Extent::Line(reject(case.target.axis, normal).normalize());
+        }
+        settle_on_nappes(&handle, &self.target, &mut contact);
+        contact.extent = extent;
+        (judge(&handle, &self.target, self.fit, case.handle_within, &contact, &self.tolerance), contact)
+    }
+
+    /// A ball too deep in a cone, or in a ring's hole, clears it soonest by rising along the axis to rest on a circle.
+    fn seats(&self, judged: &[(Verdict, Contact)]) -> Vec<(Verdict, Contact)> {
+        let least = judged.iter().map(|(_, contact)| contact.shift.norm()).fold(f64::INFINITY, f64::min);
+        let is_free = |(verdict, contact): &(Verdict, Contact)| {
+            *verdict == Verdict::Clean && contact.shift.norm() <= least + self.tolerance.length
+        };
+        let is_wedged = !judged.iter().any(is_free);
+        let mut seats = Vec::new();
+        for case in self.cases().iter().filter(|_| is_wedged) {
+            let (ball, seat, sense) = match (case.handle.spine, case.target.spine) {
+                (Spine::Ball, _) => (&case.handle, &case.target, 1.0),
+                (_, Spine::Ball) => (&case.target, &case.handle, -1.0),
+                _ => continue,
+            };
+            let excess = ball.radius - seat.radius;
+            let heights: SmallVec<[f64; 2]> = match seat.spine {
+                Spine::Rod { sin, .. } if sin != 0.0 => smallvec![excess / sin],
+                Spine::Ring { major } if excess.abs() > major => {
+                    [1.0, -1.0].map(|side| side * (excess * excess - major * major).sqrt()).into()
+                }
+                _ => continue,
+            };
+            for shift in heights.iter().map(|height| (seat.center + seat.axis * *height - ball.center) * sense) {
+                let there = self.judged(&Motion::translation(shift), 1.0).into_iter();
+                let resting = there.filter(|(verdict, contact)| {
+                    *verdict == Verdict::Clean && contact.shift.norm() <= self.tolerance.length
+                });
+                seats.extend(resting.take(1).map(|(verdict, contact)| (verdict, Contact { shift, ..contact })));
+            }
+        }
+        seats
+    }
+}
+
+/// The clean solutions, or failing those the crossing ones.
+pub(super) fn best<T>(judged: Vec<(Verdict, T)>) -> Vec<T> {
+    let wanted = judged.iter().fold(Verdict::Crossing, |best, (verdict, _)| best.min(*verdict));
+    judged.into_iter().filter(|(verdict, _)| *verdict == wanted).map(|(_, solution)| solution).collect()
+}
