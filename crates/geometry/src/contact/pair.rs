@@ -53,8 +53,8 @@ impl Pair {
         let reach = [handle, target]
             .iter()
             .fold(0.0, |most: f64, feature| most.max(feature.pivot.amax()).max(feature.surface.anchor().0.amax()));
-        // Two points or planes in the same place have no size but rounding error.
-        let size = if size > 1e-9 * reach { size } else { reach.max(1.0) };
+        // Points, lines and planes have no size of their own, and may stand in the same place.
+        let size = if handle.extent().max(target.extent()) > 0.0 { size } else { size.max(1.0) };
         let model = Tolerance::new(size, reach);
         let tolerance = Tolerance { length: (model.length / 10.0).max(4.0 * model.noise), ..model };
         Pair { handle: *handle, target: *target, fit, tolerance }
