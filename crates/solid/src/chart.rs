@@ -1,0 +1,235 @@
+//! Coordinates `(t, s)` on a sheet, in which each curve of constant `t` is a line or a circle.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use quadra_geometry::{Aabb, Motion, Surface, Vec2, Vec3, perpendicular, reject};
+
+use crate::{Curve, Sheet, Zone};
+
+/// A rectangle in a chart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    pub t: [f64; 2],
+    pub s: [f64; 2],
+}
+
+/// On a plane, `t` and `s` are x and y. On the others `t` is the angle about the axis, and `s` runs up the meridian:
+/// by length on a cylinder or cone, and by angle on a sphere or torus. In its own frame, ∂t × ∂s points outside.
+#[derive(Clone, Debug)]
+pub struct Chart {
+    /// From the chart's own frame, whose z is the axis.
+    pub to_world: Motion,
+    to_local: Motion,
+    meridian: Meridian,
+    /// False if stretched.
+    pub is_true_to_shape: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Meridian {
+    None,
+    /// Radius and height are `(radius, 0) + s · direction`.
+    Straight {
+        radius: f64,
+        direction: Vec2,
+    },
+    Round {
+        major: f64,
+        minor: f64,
+    },
+}
+
+impl Chart {
+    /// `t` is measured from `toward`, as far as that is square to the axis.
+    pub fn new(sheet: &Sheet, toward: Vec3) -> Chart {
+        let (origin, z) = sheet.surface.anchor();
+        let x = reject(toward, z).try_normalize(0.1 * toward.norm()).unwrap_or_else(|| perpendicular(z));
+        let frame = Motion { linear: quadra_geometry::Mat3::from_columns(&[x, z.cross(&x), z]), shift: origin };
+        let to_world = sheet.stretch().map_or(frame, |stretch| frame.then(stretch));
+        let meridian = match sheet.surface {
+            Surface::Plane { .. } => Meridian::None,
+            Surface::Cylinder { radius, .. } => Meridian::Straight { radius, direction: Vec2::y() },
+            Surface::Cone { sin, cos, .. } => Meridian::Straight { radius: 0.0, direction: Vec2::new(sin, cos) },
+            Surface::Sphere { radius, .. } => Meridian::Round { major: 0.0, minor: radius },
+            Surface::Torus { major, minor, .. } => Meridian::Round { major, minor },
+        };
+        Chart { to_world, to_local: to_world.inverse(), meridian, is_true_to_shape: sheet.stretch().is_none() }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        matches!(self.meridian, Meridian::None)
+    }
+
+    /// Whether `s` is an angle.
+    pub fn is_doubly_curved(&self) -> bool {
+        matches!(self.meridian, Meridian::Round { .. })
+    }
+
+    /// The curve of constant `t`, by `s`.
+    #[inline]
+    pub fn curve(&self, t: f64) -> Curve {
+        let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
+        let radial = || {
+            let (sin, cos) = t.sin_cos();
+            x * cos + y * sin
+        };
+        match self.meridian {
+            Meridian::None => Curve::Line { origin: origin + x * t, direction: y },
+            Meridian::Straight { radius, direction } => {
+                let radial = radial();
+                Curve::Line { origin: origin + radial * radius, direction: radial * direction.x + z * direction.y }
+            }
+            Meridian::Round { major, minor } => {
+                let radial = radial();
+                Curve::Ellipse { center: origin + radial * major, u: radial * minor, v: z * minor }
+            }
+        }
+    }
+
+    /// The curve of constant `s`, by `t`.
+    pub fn parallel(&self, s: f64) -> Curve {
+        let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
+        if self.is_flat() {
+            return Curve::Line { origin: origin + y * s, direction: x };
+        }
+        let place = self.profile(s);
+        Curve::Ellipse { center: origin + z * place.y, u: x * place.x, v: y * place.x }
+    }
+
+    pub fn point(&self, t: f64, s: f64) -> Vec3 {
+        self.curve(t).at(s)
+    }
+
+    /// The `(t, s)` of a point on or near the sheet, with angles from −π to π.
+    pub fn coordinates(&self, point: Vec3) -> Vec2 {
+        let local = self.to_local.point(point);
+        let s = match self.meridian {
+            Meridian::None => return local.xy(),
+            Meridian::Straight { radius, direction } => Vec2::new(local.xy().norm() - radius, local.z).dot(&direction),
+            Meridian::Round { major, .. } => local.z.atan2(local.xy().norm() - major),
+        };
+        Vec2::new(local.y.atan2(local.x), s)
+    }
+
+    /// Distance from the axis, and height, in the chart's own frame.
+    pub fn profile(&self, s: f64) -> Vec2 {
+        match self.meridian {
+            Meridian::None => Vec2::zeros(),
+            Meridian::Straight { radius, direction } => Vec2::new(radius, 0.0) + direction * s,
+            Meridian::Round { major, minor } => Vec2::new(major + minor * s.cos(), minor * s.sin()),
+        }
+    }
+
+    /// ∂t along the curve of constant `t`, as a curve of the same kind: its points are the derivative.
+    #[inline]
+    pub(crate) fn drift(&self, t: f64) -> Curve {
+        let [x, y, _] = self.axes();
+        let (sin, cos) = t.sin_cos();
+        let around = y * cos - x * sin;
+        match self.meridian {
+            Meridian::None => Curve::Line { origin: x, direction: Vec3::zeros() },
+            Meridian::Straight { radius, direction } => {
+                Curve::Line { origin: around * radius, direction: around * direction.x }
+            }
+            Meridian::Round { major, minor } => {
+                Curve::Ellipse { center: around * major, u: around * minor, v: Vec3::zeros() }
+            }
+        }
+    }
+
+    /// The values of `s` that lie on the sheet, or `None` if `s` goes right round.
+    pub fn s_limits(&self) -> Option<[f64; 2]> {
+        match self.meridian {
+            Meridian::Straight { radius: 0.0, .. } => Some([0.0, f64::INFINITY]),
+            Meridian::None | Meridian::Straight { .. } => Some([f64::NEG_INFINITY, f64::INFINITY]),
+            Meridian::Round { major: 0.0, .. } => Some([-FRAC_PI_2, FRAC_PI_2]),
+            Meridian::Round { major, minor } if major < minor => {
+                let limit = (-major / minor).min(1.0).acos();
+                Some([-limit, limit])
+            }
+            Meridian::Round { .. } => None,
+        }
+    }
+
+    /// A window that holds all of the sheet within the convex hull of `points`. Its margins are odd, so that its
+    /// borders and the cuts that halve it seldom fall on a model's own faces.
+    pub fn window_over(&self, points: impl IntoIterator<Item = Vec3>) -> Window {
+        let Aabb { low, high } = Aabb::of_points(points.into_iter().map(|point| self.to_local.point(point)));
+        let least = 1e-6 * (high - low).norm();
+        let padded = |low: f64, high: f64| [low - 0.0137 * (high - low) - least, high + 0.0091 * (high - low) + least];
+        let [s_low, s_high] = self.s_limits().unwrap_or([0.2345 - PI, 0.2345 + PI]);
+        let [from, to] = match self.meridian {
+            Meridian::None => return Window { t: padded(low.x, high.x), s: padded(low.y, high.y) },
+            Meridian::Straight { direction, .. } => {
+                let farthest = low.xy().abs().sup(&high.xy().abs()).norm();
+                let top = if direction.x > direction.y { farthest / direction.x } else { f64::INFINITY };
+                padded(low.z / direction.y, (high.z / direction.y).min(top))
+            }
+            Meridian::Round { .. } => [s_low, s_high],
+        };
+        Window { t: angles_over(low.xy(), high.xy()), s: [from.max(s_low), to.min(s_high)] }
+    }
+
+    /// A slanted box that holds the window.
+    pub fn zone(&self, window: &Window) -> Zone {
+        let (middle, half) = ((window.t[0] + window.t[1]) / 2.0, (window.t[1] - window.t[0]) / 2.0);
+        let [x, y, z] = self.axes();
+        if self.is_flat() {
+            let center = self.point(middle, (window.s[0] + window.s[1]) / 2.0);
+            return Zone::new(center, [x * half, y * (window.s[1] - window.s[0]) / 2.0, Vec3::zeros()]);
+        }
+        let own = Chart { to_world: Motion::IDENTITY, ..*self }.curve(0.0);
+        let span = |axis: Vec3| [-own.reach(-axis, window.s), own.reach(axis, window.s)];
+        let ([inner, outer], [low, high]) = (span(Vec3::x()), span(Vec3::z()));
+        let nearest = (inner * half.min(PI).cos()).min(outer * half.min(PI).cos());
+        let (sin, cos) = middle.sin_cos();
+        let (radial, around) = (x * cos + y * sin, y * cos - x * sin);
+        let center = self.to_world.shift + radial * (nearest + outer) / 2.0 + z * (low + high) / 2.0;
+        let width = outer * half.min(FRAC_PI_2).sin();
+        Zone::new(center, [around * width, z * (high - low) / 2.0, radial * (outer - nearest) / 2.0])
+    }
+
+    /// About how far a point moves for a unit of `t` (at most) and of `s`, within the window.
+    pub fn speeds(&self, window: &Window) -> Vec2 {
+        let (t, [from, to]) = ((window.t[0] + window.t[1]) / 2.0, window.s);
+        let (drift, middle) = (self.drift(t), (from + to) / 2.0);
+        let across = [from, middle, to].iter().map(|&s| drift.at(s).norm()).fold(0.0, f64::max);
+        Vec2::new(across, self.curve(t).velocity(middle).norm())
+    }
+
+    #[inline]
+    fn axes(&self) -> [Vec3; 3] {
+        let m = &self.to_world.linear;
+        [Vec3::new(m.m11, m.m21, m.m31), Vec3::new(m.m12, m.m22, m.m32), Vec3::new(m.m13, m.m23, m.m33)]
+    }
+}
+
+/// The angles about the origin at which a rectangle is seen.
+fn angles_over(low: Vec2, high: Vec2) -> [f64; 2] {
+    let margin = 0.01 * (high - low).norm();
+    if low.max() < margin && high.min() > -margin {
+        return [0.1234, 0.1234 + TAU];
+    }
+    let toward = (low + high) / 2.0;
+    let corners = [low, high, Vec2::new(low.x, high.y), Vec2::new(high.x, low.y)];
+    let angles = corners.map(|corner| toward.perp(&corner).atan2(toward.dot(&corner)));
+    let [from, to] = [f64::min, f64::max].map(|pick| angles.into_iter().fold(0.0, pick));
+    let middle = toward.y.atan2(toward.x);
+    [middle + from - 0.0137 * (to - from), middle + to + 0.0091 * (to - from)]
+}
+
+impl Window {
+    /// Cut across `t`, or else across `s`.
+    pub fn halves(&self, across_t: bool) -> [Window; 2] {
+        let halve = |[from, to]: [f64; 2]| [[from, (from + to) / 2.0], [(from + to) / 2.0, to]];
+        if across_t {
+            halve(self.t).map(|t| Window { t, ..*self })
+        } else {
+            halve(self.s).map(|s| Window { s, ..*self })
+        }
+    }
+
+    pub fn size(&self) -> Vec2 {
+        Vec2::new(self.t[1] - self.t[0], self.s[1] - self.s[0])
+    }
+}

@@ -1,0 +1,70 @@
+//! Volume, area, moments, bounds and point classification, from the true surfaces.
+//!
+//! Each sheet's window is divided into cells that few other sheets cross (`cells`). Where only planes meet, a cell is
+//! clipped into polygons. Elsewhere it is swept by lines or circles, each of which is classified exactly (`sweep`),
+//! between the places where their pattern changes (`events`). The divergence theorem turns the boundary's integrals
+//! into the solid's (`flux`).
+
+mod bounds;
+mod cells;
+mod classify;
+mod events;
+mod flux;
+mod quadrature;
+mod sweep;
+
+use quadra_geometry::{Mat3, Vec3};
+use rayon::prelude::*;
+
+pub use classify::Place;
+
+use crate::{Model, SolidError};
+use cells::Cells;
+use flux::{Flux, Integrator};
+
+/// With fewer sheets, threads cost more than they save.
+const WORTH_THREADS: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measures {
+    pub volume: f64,
+    pub area: f64,
+    /// An empty solid has none.
+    pub centroid: Option<Vec3>,
+    /// The tensor about the centroid, at unit density.
+    pub inertia: Mat3,
+}
+
+impl Model {
+    pub fn measures(&self) -> Result<Measures, SolidError> {
+        let integrator = Integrator::new(self.bounded()?);
+        let total = self.fluxes(&integrator)?.into_iter().fold(Flux::ZERO, |sum, flux| sum + flux);
+        integrator.measures(&total)
+    }
+
+    /// The area of the boundary on each sheet.
+    pub fn sheet_areas(&self) -> Result<Vec<f64>, SolidError> {
+        let integrator = Integrator::new(self.bounded()?);
+        Ok(self.fluxes(&integrator)?.iter().map(|flux| integrator.area(flux)).collect())
+    }
+
+    /// Summed later in this order, so that the result does not depend on the number of threads.
+    fn fluxes(&self, integrator: &Integrator) -> Result<Vec<Flux>, SolidError> {
+        let of_sheet = |sheet: u32| Cells::of(self, sheet).map_or(Flux::ZERO, |cells| integrator.over(&cells));
+        let sheets = 0..self.sheets().len() as u32;
+        let fluxes = if sheets.len() < WORTH_THREADS {
+            sheets.map(of_sheet).collect()
+        } else {
+            sheets.into_par_iter().map(of_sheet).collect()
+        };
+        self.unless_cancelled(fluxes)
+    }
+
+    fn bounded(&self) -> Result<&Model, SolidError> {
+        if self.is_bounded() { Ok(self) } else { Err(SolidError::Unbounded) }
+    }
+
+    fn unless_cancelled<T>(&self, result: T) -> Result<T, SolidError> {
+        if self.is_cancelled() { Err(SolidError::Cancelled) } else { Ok(result) }
+    }
+}

@@ -1,0 +1,96 @@
+//! Classifying one line or circle of a cell exactly.
+
+use smallvec::SmallVec;
+
+use super::cells::Sides;
+use crate::{Chart, Curve, Model, Window};
+
+/// A window of a sheet, and the other sheets that cross it.
+pub(super) struct Cell<'a> {
+    pub model: &'a Model,
+    pub chart: &'a Chart,
+    pub window: Window,
+    pub sides: &'a Sides,
+    pub others: &'a [u32],
+}
+
+/// What ends a stretch: a sheet, and which of its crossings. The cell's own border has no sheet.
+pub(super) type End = Option<(u32, usize)>;
+
+/// A part of a curve that lies on the boundary.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    pub range: [f64; 2],
+    pub ends: [End; 2],
+    /// The solid is inside the sheet here.
+    pub faces_out: bool,
+}
+
+pub(super) type Stretches = SmallVec<[Stretch; 4]>;
+
+impl Cell<'_> {
+    /// The boundary along `curve`, which is the chart's at `t`.
+    pub fn stretches(&self, t: f64, curve: &Curve) -> Stretches {
+        let mut stops: SmallVec<[(f64, End); 12]> = SmallVec::new();
+        for &other in self.others {
+            let crossings = self.model.sheet(other).cut(curve, self.window.s).crossings;
+            stops.extend(crossings.into_iter().enumerate().map(|(index, s)| (s, Some((other, index)))));
+        }
+        stops.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        stops.push((self.window.s[1], None));
+        let least = 4.0 * self.model.tolerance().noise / curve.velocity(self.window.s[0]).norm();
+        let mut stretches = Stretches::new();
+        let mut from: (f64, End) = (self.window.s[0], None);
+        for to in stops {
+            if to.0 - from.0 <= least {
+                // Sheets that cross in one curve: the choice among them must not rest on rounding.
+                from.1 = from.1.min(to.1);
+                if let Some(last) = stretches.last_mut().filter(|last| last.range[1] == from.0) {
+                    last.ends[1] = from.1;
+                }
+                continue;
+            }
+            match (self.orientation(t, curve, (from.0 + to.0) / 2.0), stretches.last_mut()) {
+                (None, _) => {}
+                (Some(faces_out), Some(last)) if last.range[1] == from.0 && last.faces_out == faces_out => {
+                    (last.range[1], last.ends[1]) = to;
+                }
+                (Some(faces_out), _) => {
+                    stretches.push(Stretch { range: [from.0, to.0], ends: [from.1, to.1], faces_out })
+                }
+            }
+            from = to;
+        }
+        stretches
+    }
+
+    /// Whether the solid is inside the sheet at a point, if the point is on the boundary.
+    fn orientation(&self, t: f64, curve: &Curve, s: f64) -> Option<bool> {
+        let point = curve.at(s);
+        let mut inside = |other: u32| {
+            let sheet = self.model.sheet(other);
+            let level = sheet.level(point);
+            if level.abs() > sheet.noise { level < 0.0 } else { self.side_around(other, t, s).unwrap_or(level < 0.0) }
+        };
+        let inner = self.sides.inner.holds(&mut inside);
+        (inner != self.sides.outer.holds(&mut inside)).then_some(inner)
+    }
+
+    /// Where a sheet touches this one, its level is all rounding error over a strip. The side is then that of the
+    /// points on both sides of the strip.
+    #[cold]
+    fn side_around(&self, other: u32, t: f64, s: f64) -> Option<bool> {
+        let (sheet, speeds) = (self.model.sheet(other), self.chart.speeds(&self.window));
+        let mut reach = 16.0 * sheet.noise;
+        while reach < 1e-2 * self.model.tolerance().size {
+            let step =
+                |sense: f64| self.chart.point(t + sense * reach / speeds.x, s + sense * 0.618 * reach / speeds.y);
+            let levels = [-1.0, 1.0].map(|sense| sheet.level(step(sense)));
+            if levels.iter().all(|level| level.abs() > sheet.noise) {
+                return ((levels[0] < 0.0) == (levels[1] < 0.0)).then_some(levels[0] < 0.0);
+            }
+            reach *= 16.0;
+        }
+        None
+    }
+}

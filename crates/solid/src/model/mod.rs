@@ -1,0 +1,276 @@
+//! A solid flattened for computing: placed primitives, their distinct surfaces, and one formula over these.
+
+mod merge;
+mod term;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use quadra_geometry::tolerance::Tolerance;
+use quadra_geometry::{Aabb, Motion, Vec3};
+use smallvec::SmallVec;
+
+use crate::primitive::SIZES;
+use crate::{Blend, Chart, Color, Formula, Primitive, Probe, Sheet, Solid, SolidError, Window, Zone};
+
+/// The most primitives in one solid, counting each use.
+pub const MAX_PRIMITIVES: u64 = 1_000_000;
+/// The most faces that its primitives may have between them.
+pub const MAX_FACES: u64 = 10_000_000;
+const MAX_NODES: u64 = 20_000_000;
+
+/// Half-spaces that enclose nothing within this many times the size of the rest count as unbounded.
+const HORIZON: f64 = 1e4;
+
+/// One use of a primitive.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub primitive: Arc<Primitive>,
+    pub motion: Motion,
+    pub color: Option<Color>,
+    /// It lies under an odd number of subtractions.
+    pub subtracted: bool,
+    /// Holds it, in place.
+    pub bounds: Aabb,
+    /// For each face, then each divider: its sheet, and whether that has inside and outside the other way round.
+    sheets: SmallVec<[(u32, bool); 6]>,
+}
+
+impl Instance {
+    pub fn sheet_of(&self, face: usize) -> u32 {
+        self.sheets[face].0
+    }
+}
+
+/// A face of an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Patch {
+    pub instance: u32,
+    pub face: u32,
+}
+
+/// Faces that agree within the tolerance lie on one sheet, so a formula sees them as exactly coincident.
+#[derive(Clone, Debug)]
+pub struct Model {
+    instances: Vec<Instance>,
+    sheets: Vec<Sheet>,
+    patches: Vec<SmallVec<[Patch; 2]>>,
+    formula: Formula,
+    boxes: Vec<Aabb>,
+    extent: Aabb,
+    is_bounded: bool,
+    tolerance: Tolerance,
+    cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Model {
+    pub fn new(solid: &Solid) -> Result<Model, SolidError> {
+        let counts = [
+            (solid.primitive_count(), "primitives", MAX_PRIMITIVES),
+            (solid.face_count(), "faces", MAX_FACES),
+            (solid.node_count(), "operations", MAX_NODES),
+        ];
+        if let Some((_, what, limit)) = counts.into_iter().find(|(count, _, limit)| count > limit) {
+            return Err(SolidError::TooLarge { what, limit });
+        }
+        let (instances, term) = term::flatten(solid);
+        if !instances.iter().all(is_in_range) {
+            return Err(SolidError::OutOfRange);
+        }
+        if term.bounds.is_bounded() {
+            let extent = term.bounds;
+            return Ok(Model::within(instances, &term, extent, extent.diagonal()));
+        }
+        // Half-spaces may still enclose a finite region: see whether the solid reaches the walls of a vast room.
+        let landmarks = instances.iter().fold(Aabb::EMPTY, |all, instance| all.union(&landmark(instance)));
+        let size = Tolerance::of(&landmarks).size;
+        let room = Aabb::around(landmarks.center(), Vec3::repeat(HORIZON * size));
+        let walls = Primitive::block(room.size(), true, Blend::Sharp).map_err(|_| SolidError::OutOfRange)?;
+        let walls = Solid::primitive(walls).moved(&Motion::translation(room.center()));
+        let (clipped, clipped_term) = term::flatten(&Solid::intersection(vec![solid.clone(), walls]));
+        let reached = Model::within(clipped, &clipped_term, room, size).bounds()?;
+        let inner = room.grown(-size);
+        if reached.is_empty() || (inner.contains(reached.low) && inner.contains(reached.high)) {
+            let extent = reached.grown(1e-3 * reached.diagonal());
+            return Ok(Model::within(instances, &term, extent, extent.diagonal()));
+        }
+        Ok(Model { is_bounded: false, ..Model::within(instances, &term, landmarks.grown(size), size) })
+    }
+
+    fn within(mut instances: Vec<Instance>, term: &term::Term, extent: Aabb, size: f64) -> Model {
+        let nearby = || {
+            let bounds = instances.iter().map(|instance| instance.bounds);
+            bounds.filter(|bounds| bounds.is_bounded() && bounds.overlaps(&extent))
+        };
+        // Solids that only touch have an intersection of no size, which must not set the tolerance.
+        let size = nearby().map(|bounds| bounds.diagonal()).reduce(f64::min).map_or(size, |least| size.max(least));
+        let reach = nearby().fold(extent.reach(), |reach, bounds| reach.max(bounds.reach()));
+        let tolerance = Tolerance::new(if size > 0.0 { size } else { 1.0 }, reach);
+        let (sheets, patches) = merge::sheets(&mut instances, &extent, &tolerance);
+        let (formula, boxes) = term::compile(term, &instances, 4.0 * tolerance.length);
+        Model { instances, sheets, patches, formula, boxes, extent, is_bounded: true, tolerance, cancel: None }
+    }
+
+    /// Long computations on the model end with [`SolidError::Cancelled`] once `flag` is set.
+    pub fn with_cancel(self, flag: Arc<AtomicBool>) -> Model {
+        Model { cancel: Some(flag), ..self }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// In the depth-first order of the solid's primitives.
+    pub fn instances(&self) -> &[Instance] {
+        &self.instances
+    }
+
+    pub fn sheets(&self) -> &[Sheet] {
+        &self.sheets
+    }
+
+    #[inline]
+    pub fn sheet(&self, sheet: u32) -> &Sheet {
+        &self.sheets[sheet as usize]
+    }
+
+    /// The faces on a sheet, in order. A sheet with none only divides a primitive, and bounds nothing.
+    pub fn patches(&self, sheet: u32) -> &[Patch] {
+        &self.patches[sheet as usize]
+    }
+
+    /// True inside the solid.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
+    /// The boxes of the formula's guards.
+    pub fn boxes(&self) -> &[Aabb] {
+        &self.boxes
+    }
+
+    /// A box that holds the solid if it is bounded, and otherwise the places where something happens.
+    pub fn extent(&self) -> Aabb {
+        self.extent
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.is_bounded
+    }
+
+    pub fn tolerance(&self) -> &Tolerance {
+        &self.tolerance
+    }
+
+    /// What is left of `formula` within `zone`.
+    pub fn pruned(&self, formula: &Formula, zone: &Zone) -> Formula {
+        formula.pruned(&self.boxes, &ZoneProbe { model: self, zone, on: None })
+    }
+
+    /// What is left of `formula` on the part of `sheet` within `zone`: just inside the sheet, or just outside.
+    pub fn pruned_beside(&self, formula: &Formula, zone: &Zone, sheet: u32, inside: bool) -> Formula {
+        formula.pruned(&self.boxes, &ZoneProbe { model: self, zone, on: Some((sheet, inside)) })
+    }
+
+    /// One instance alone as a formula, which may be pruned like the model's.
+    pub fn instance_formula(&self, instance: usize) -> Formula {
+        term::region(&self.instances, instance)
+    }
+
+    /// The corners of a slanted box that holds what of a face lies within the extent.
+    fn hull(&self, patch: Patch) -> Option<[Vec3; 8]> {
+        let instance = &self.instances[patch.instance as usize];
+        let own = instance.primitive.faces()[patch.face as usize].bounds;
+        let extent = self.extent.grown(self.tolerance.length);
+        let placed = own.moved(&instance.motion);
+        if placed.diagonal() > 4.0 * extent.diagonal() {
+            return placed.overlaps(&extent).then(|| placed.intersection(&extent).corners());
+        }
+        placed.overlaps(&extent).then(|| own.corners().map(|corner| instance.motion.point(corner)))
+    }
+
+    /// A box that holds all of the boundary that lies on a sheet.
+    pub fn sheet_bounds(&self, sheet: u32) -> Aabb {
+        let of_patch = |&patch: &Patch| {
+            let hull = Aabb::of_points(self.hull(patch).into_iter().flatten());
+            hull.intersection(&self.instances[patch.instance as usize].bounds.grown(self.tolerance.noise))
+        };
+        self.patches(sheet).iter().map(of_patch).fold(Aabb::EMPTY, |all, bounds| all.union(&bounds))
+    }
+
+    /// Coordinates on a sheet, square to the first primitive that has a face there.
+    pub fn chart(&self, sheet: u32) -> Chart {
+        let (placed, first) = (self.sheet(sheet), self.patches(sheet).first());
+        let Some(patch) = first.filter(|_| placed.stretch().is_none()) else { return Chart::new(placed, Vec3::x()) };
+        let instance = &self.instances[patch.instance as usize];
+        let own_axis = instance.primitive.faces()[patch.face as usize].surface.anchor().1;
+        Chart::new(placed, instance.motion.vector(Vec3::ith(own_axis.iamin(), 1.0)))
+    }
+
+    /// A window of `chart` that holds all of the boundary that lies on the sheet, if any can.
+    pub fn window(&self, sheet: u32, chart: &Chart) -> Option<Window> {
+        let mut corners = self.patches(sheet).iter().filter_map(|&patch| self.hull(patch)).flatten().peekable();
+        corners.peek()?;
+        Some(chart.window_over(corners)).filter(|window| window.size().min() > 0.0)
+    }
+
+    /// The faces that put `point`, which lies on `sheet`, on the boundary. `formula` is the model's, pruned or not.
+    pub fn faces_at(&self, formula: &Formula, sheet: u32, point: Vec3) -> Vec<Patch> {
+        let instances = formula.instances_at(sheet, &mut |other| self.sheet(other).level(point) < 0.0);
+        instances.into_iter().filter_map(|instance| self.face_on(instance, sheet, point)).collect()
+    }
+
+    /// Of an instance's faces on a sheet, the one nearest to `point`.
+    pub fn face_on(&self, instance: u32, sheet: u32, point: Vec3) -> Option<Patch> {
+        let (patches, placed) = (self.patches(sheet), &self.instances[instance as usize]);
+        let own = &patches[patches.partition_point(|patch| patch.instance < instance)..];
+        let own = &own[..own.partition_point(|patch| patch.instance == instance)];
+        if own.len() < 2 {
+            return own.first().copied();
+        }
+        let local = placed.motion.inverse().point(point);
+        let gap = |patch: &Patch| {
+            let bounds = placed.primitive.faces()[patch.face as usize].bounds;
+            (bounds.low - local).sup(&(local - bounds.high)).sup(&Vec3::zeros()).norm()
+        };
+        own.iter().copied().min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+}
+
+/// Where an instance is: its bounds, or the point of a half-space's plane.
+fn landmark(instance: &Instance) -> Aabb {
+    if instance.primitive.bounds().is_bounded() {
+        return instance.bounds;
+    }
+    Aabb::of_points(instance.primitive.faces().iter().map(|face| instance.motion.point(face.surface.anchor().0)))
+}
+
+fn is_in_range(instance: &Instance) -> bool {
+    let scales = instance.motion.linear.column_iter().map(|column| column.norm());
+    let size = instance.primitive.bounds().diagonal();
+    instance.motion.is_finite()
+        && instance.motion.inverse().is_finite()
+        && landmark(instance).reach() <= 4.0 * SIZES.end()
+        && scales.into_iter().all(|scale| scale * size >= *SIZES.start())
+}
+
+struct ZoneProbe<'a> {
+    model: &'a Model,
+    zone: &'a Zone,
+    on: Option<(u32, bool)>,
+}
+
+impl Probe for ZoneProbe<'_> {
+    #[inline]
+    fn meets(&self, bounds: &Aabb) -> bool {
+        self.zone.bounds().overlaps(bounds)
+    }
+
+    #[inline]
+    fn inside(&self, sheet: u32) -> Option<bool> {
+        match self.on {
+            Some((on, inside)) if on == sheet => Some(inside),
+            _ => self.model.sheet(sheet).side_of(self.zone, 2.0 * self.model.tolerance.length),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Slanted boxes, by which formulas are pruned.
+
+use quadra_geometry::{Aabb, Motion, Vec3};
+
+/// The parallelepiped `center ± half[0] ± half[1] ± half[2]`. It may be flat, or a segment.
+#[derive(Clone, Copy, Debug)]
+pub struct Zone {
+    pub center: Vec3,
+    pub half: [Vec3; 3],
+    /// No point of it is farther from the centre.
+    pub radius: f64,
+    bounds: Aabb,
+}
+
+impl Zone {
+    pub fn new(center: Vec3, half: [Vec3; 3]) -> Zone {
+        let [a, b, c] = half;
+        let skew = 2.0 * (a.dot(&b).abs() + b.dot(&c).abs() + c.dot(&a).abs());
+        let radius = (a.norm_squared() + b.norm_squared() + c.norm_squared() + skew).sqrt();
+        Zone { center, half, radius, bounds: Aabb::around(center, a.abs() + b.abs() + c.abs()) }
+    }
+
+    pub fn of_box(bounds: &Aabb) -> Zone {
+        let half = bounds.size() / 2.0;
+        Zone::new(bounds.center(), [Vec3::x() * half.x, Vec3::y() * half.y, Vec3::z() * half.z])
+    }
+
+    pub fn moved(&self, motion: &Motion) -> Zone {
+        Zone::new(motion.point(self.center), self.half.map(|half| motion.vector(half)))
+    }
+
+    pub fn bounds(&self) -> &Aabb {
+        &self.bounds
+    }
+
+    /// How far `direction · point` strays from its value at the centre.
+    #[inline]
+    pub fn spread(&self, direction: Vec3) -> f64 {
+        self.half[0].dot(&direction).abs() + self.half[1].dot(&direction).abs() + self.half[2].dot(&direction).abs()
+    }
+
+    pub fn corners(&self) -> impl Iterator<Item = Vec3> + '_ {
+        let sign = |bit: usize| if bit & 1 == 0 { -1.0 } else { 1.0 };
+        (0..8).map(move |i| {
+            self.center + self.half[0] * sign(i) + self.half[1] * sign(i >> 1) + self.half[2] * sign(i >> 2)
+        })
+    }
+}
