@@ -74,6 +74,9 @@ impl<F: FnMut(f64) -> f64> Search<'_, F> {
         } else {
             self.samples_left -= 1;
             let sample = (middle, (self.f)(middle));
+            if self.is_flat(a.1, b.1, 4.0 * sample.1.abs()) {
+                return self.found.push(middle);
+            }
             let bend = (a.1 - 2.0 * sample.1 + b.1).abs().max(bend / 6.0);
             self.step(a, sample, bend);
             self.step(sample, b, bend);

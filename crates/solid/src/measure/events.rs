@@ -96,7 +96,30 @@ impl Cell<'_> {
         }
         events.sort_unstable_by(f64::total_cmp);
         events.dedup();
+        if self.chart.is_doubly_curved() {
+            self.complete(sheet, &mut events);
+        }
         events
+    }
+
+    /// On a circle, turning points appear in pairs, which makes the extremes jump and can hide an event. It then
+    /// shows as a different number of crossings near the two ends of a range.
+    fn complete(&self, sheet: &Sheet, events: &mut Vec<f64>) {
+        let count_at = |t: f64| sheet.cut(&self.chart.curve(t), self.window.s).crossings.len();
+        let (mut at, mut allowance) = (0, 16);
+        while at + 1 < events.len() && allowance > 0 {
+            let (from, to, inset) = (events[at], events[at + 1], 1e-5);
+            let middle = (from + to) / 2.0;
+            let count = (to - from > 4.0 * inset).then(|| count_at(middle));
+            match [from + inset, to - inset].into_iter().find(|&t| count.is_some_and(|count| count_at(t) != count)) {
+                Some(end) => {
+                    let sign = |t: f64| if Some(count_at(t)) == count { 1.0 } else { -1.0 };
+                    events.insert(at + 1, zeros::between(sign, (middle, 1.0), (end, -1.0)));
+                    allowance -= 1;
+                }
+                None => at += 1,
+            }
+        }
     }
 
     /// Where a crossing of `sheet` passes through one of `others`. The number of crossings is constant over `range`.
