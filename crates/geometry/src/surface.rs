@@ -60,6 +60,18 @@ impl Surface {
         }
     }
 
+    /// Where it comes to a point on its axis.
+    pub fn tips(&self) -> Vec<Vec3> {
+        match *self {
+            Surface::Cone { apex, .. } => vec![apex],
+            Surface::Torus { center, axis, major, minor } if major.abs() < minor => {
+                let pole = axis * (minor * minor - major * major).sqrt();
+                vec![center + pole, center - pole]
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// The signed distance, positive outside. Behind a cone's apex it is less than the true distance.
     #[inline]
     pub fn level(&self, at: Vec3) -> f64 {

@@ -1,23 +1,20 @@
 //! The least distance between two whole surfaces.
 
-use super::side::Verdict;
 use super::{Feature, Fit, Pair};
 use crate::tolerance::ANGULAR;
-use crate::{Motion, Surface, Vec3, perpendicular, reject};
+use crate::{Surface, Vec3, perpendicular, reject};
 
 /// Between points, lines and unbounded surfaces alike. Those that cross are 0 apart.
 pub fn distance(a: &Feature, b: &Feature) -> f64 {
     let (a, b) = (&Feature { concave: false, ..*a }, &Feature { concave: false, ..*b });
     // A least or greatest distance lies on a common normal, at an apex, or infinitely far along a ruling.
-    let mut points = [a, b].map(|feature| apexes(&feature.surface));
+    let mut points = [a, b].map(|feature| feature.surface.tips());
     let mut least = f64::INFINITY;
     let mut noise = 0.0;
     for inside in [false, true] {
         let pair = Pair::new(a, b, Fit { inside, gap: 0.0 });
         noise = pair.tolerance.noise;
-        for (_, contact) in
-            pair.judged(&Motion::IDENTITY, 1.0).iter().filter(|(verdict, _)| *verdict != Verdict::OffSurface)
-        {
+        for contact in pair.approaches() {
             points[0].push(contact.on_handle - contact.shift);
             points[1].push(contact.on_target);
             least = least.min(contact.shift.dot(&contact.normal).abs());
@@ -36,18 +33,6 @@ pub fn distance(a: &Feature, b: &Feature) -> f64 {
         least = levels.iter().fold(least, |least, level| least.min(level.abs()));
     }
     if least.is_finite() && least > noise { least } else { 0.0 }
-}
-
-/// Where the surface comes to a point on its axis.
-fn apexes(surface: &Surface) -> Vec<Vec3> {
-    match *surface {
-        Surface::Cone { apex, .. } => vec![apex],
-        Surface::Torus { center, axis, major, minor } if major.abs() < minor => {
-            let pole = axis * (minor * minor - major * major).sqrt();
-            vec![center + pole, center - pole]
-        }
-        _ => Vec::new(),
-    }
 }
 
 fn signed_distance(surface: &Surface, point: Vec3) -> f64 {

@@ -4,7 +4,8 @@
 //! surface inside out negates the radii and an offset adds to them, so every side and gap becomes one problem: two
 //! envelopes that share a point and its normal.
 
-use super::Feature;
+use super::{Feature, Path};
+use crate::tolerance::ANGULAR;
 use crate::{Motion, Surface, Vec3};
 
 /// Where the balls' centres lie.
@@ -86,6 +87,20 @@ impl Envelope {
             Spine::Flat => Some(0.0),
             Spine::Rod { sin, cos } => Some(cos.atan2(-sin)),
             Spine::Ball | Spine::Ring { .. } => None,
+        }
+    }
+
+    /// Whether the path only moves it within itself.
+    pub fn is_unmoved_by(&self, path: &Path, slack: f64) -> bool {
+        let is_along = |direction: &Vec3| direction.cross(&self.axis).norm() <= ANGULAR;
+        match (path, self.spine) {
+            (Path::Slide(direction), Spine::Flat) => direction.dot(&self.axis).abs() <= ANGULAR,
+            (Path::Slide(direction), Spine::Rod { sin, .. }) => sin == 0.0 && is_along(direction),
+            (Path::Turn(axis), Spine::Flat) => is_along(&axis.direction),
+            (Path::Turn(axis), spine) => {
+                (spine == Spine::Ball || is_along(&axis.direction)) && axis.offset_of(self.center).norm() <= slack
+            }
+            _ => false,
         }
     }
 

@@ -5,7 +5,7 @@ use super::envelope::{Envelope, Spine};
 use super::meeting::{Extent, Meeting, Setting};
 use super::side::{Verdict, judge, settle_on_nappes};
 use crate::tolerance::Tolerance;
-use crate::{Motion, Vec3, reject};
+use crate::{Aabb, Motion, Vec3, reject};
 use smallvec::{SmallVec, smallvec};
 
 /// The side on which two surfaces touch, and the distance left between them.
@@ -36,6 +36,8 @@ pub struct Pair {
     pub fit: Fit,
     /// `length` is a tenth of the model's, so that what the methods call touching the model does too.
     pub(super) tolerance: Tolerance,
+    /// The parts of the unmoved handle and of the target that matter.
+    pub(super) focus: [Aabb; 2],
 }
 
 /// One way to leave the gap: envelopes that are tangent just when the surfaces stand as asked.
@@ -57,7 +59,12 @@ impl Pair {
         let size = if handle.extent().max(target.extent()) > 0.0 { size } else { size.max(1.0) };
         let model = Tolerance::new(size, reach);
         let tolerance = Tolerance { length: (model.length / 10.0).max(4.0 * model.noise), ..model };
-        Pair { handle: *handle, target: *target, fit, tolerance }
+        Pair { handle: *handle, target: *target, fit, tolerance, focus: [Aabb::EVERYTHING; 2] }
+    }
+
+    /// Lets [`Pair::travel`] save time by leaving out contacts that lie outside these boxes on the handle and target.
+    pub fn focused(self, focus: [Aabb; 2]) -> Pair {
+        Pair { focus, ..self }
     }
 
     /// Every translation that makes them tangent and is shorter or longer than its neighbours, the shortest first.
@@ -100,6 +107,12 @@ impl Pair {
     pub fn nearest(&self) -> Option<Contact> {
         let real = self.judged(&Motion::IDENTITY, 1.0).into_iter().filter(|(verdict, _)| *verdict <= Verdict::Crossing);
         real.map(|(_, contact)| contact).min_by(|a, b| a.shift.norm().total_cmp(&b.shift.norm()))
+    }
+
+    /// Every common normal, whether or not the surfaces could touch there without cutting into each other.
+    pub fn approaches(&self) -> Vec<Contact> {
+        let on_surface = |(verdict, contact)| (verdict != Verdict::OffSurface).then_some(contact);
+        self.judged(&Motion::IDENTITY, 1.0).into_iter().filter_map(on_surface).collect()
     }
 
     pub(super) fn setting(&self) -> Setting<'_> {

@@ -5,7 +5,7 @@ use super::meeting::{Extent, Meetings, Setting, ball_on_rod, between_balls, circ
 use super::path::Path;
 use super::roots::{periodic_brackets, root_between};
 use crate::tolerance::ANGULAR;
-use crate::{Vec3, perpendicular, reject};
+use crate::{Aabb, Vec3, perpendicular, reject};
 use std::f64::consts::PI;
 
 /// The circle of a ring's centres.
@@ -174,13 +174,20 @@ const FINEST: f64 = 1.0 / 48.0;
 /// Short ranges of travel, as middle and half width, that hold every amount at which the moving ring is tangent to `b`.
 ///
 /// A cell is dropped only when bounds on the distance, or on its slope round the ring, show that it holds no zero.
-pub(super) fn tangent_ranges(ring: &Envelope, major: f64, b: &Envelope, path: &Path, size: f64) -> Vec<(f64, f64)> {
+pub(super) fn tangent_ranges(
+    ring: &Envelope,
+    major: f64,
+    b: &Envelope,
+    path: &Path,
+    focus: [Aabb; 2],
+    size: f64,
+) -> Vec<(f64, f64)> {
     let circle = Circle::new(ring, major, perpendicular(ring.axis));
     let [low, high] = path.range(size);
     let mut ranges = Vec::new();
     let mut cells = Vec::new();
     for &side in if b.spine == Spine::Ball { &[1.0][..] } else { &[1.0, -1.0] } {
-        let sweep = Sweep { ring, circle: &circle, sheet: Sheet { of: b, side }, path, slack: 1e-9 * size };
+        let sweep = Sweep { ring, circle: &circle, sheet: Sheet { of: b, side }, path, focus, slack: 1e-9 * size };
         cells.push(Cell { angle: (0.0, PI), amount: ((low + high) / 2.0, (high - low) / 2.0) });
         while let Some(cell) = cells.pop() {
             let halves = |(middle, half): (f64, f64)| [-0.5, 0.5].map(|sense| (middle + sense * half, half / 2.0));
@@ -204,6 +211,8 @@ struct Sweep<'a> {
     circle: &'a Circle,
     sheet: Sheet<'a>,
     path: &'a Path,
+    /// The parts of the ring and of the other that matter.
+    focus: [Aabb; 2],
     slack: f64,
 }
 
@@ -212,9 +221,15 @@ impl Sweep<'_> {
     fn coarseness(&self, cell: Cell) -> Option<[f64; 2]> {
         let ((angle, half_angle), (amount, half)) = (cell.angle, cell.amount);
         let (b, scale, motion) = (self.sheet.of, self.path.scale(amount), self.path.motion(amount));
-        let (point, tangent) = self.circle.at(angle);
-        let (point, tangent) = (motion.point(point), motion.vector(tangent) / scale);
-        let (sample, velocity) = (self.sheet.at(point), self.path.velocity(amount, point));
+        let (unmoved, tangent) = self.circle.at(angle);
+        let (point, tangent) = (motion.point(unmoved), motion.vector(tangent) / scale);
+        let velocity = self.path.velocity(amount, point);
+        let reach = self.ring.radius.abs() + self.circle.radius * half_angle + self.slack;
+        let moved_reach = reach * self.path.scale(amount + half) + velocity.norm() * half;
+        if !self.focus[0].grown(reach).contains(unmoved) || !self.focus[1].grown(moved_reach).contains(point) {
+            return None;
+        }
+        let sample = self.sheet.at(point);
         let (swell, spin) = match self.path {
             Path::Slide(_) => (0.0, 0.0),
             Path::Turn(_) => (0.0, half),
@@ -242,9 +257,10 @@ impl Sweep<'_> {
         if value.abs() > change_along + change_round + self.slack || slope > bent + half_angle + spin + ANGULAR {
             return None;
         }
-        let radius = self.circle.radius * scale;
+        // Of a vast ring only a short arc may matter.
+        let radius = self.circle.radius.min(8.0 * self.focus[0].diagonal()) * scale;
         let travelled = (change_along / radius).max((along / radius).min(bending(along))).max(spin);
         let resolved = half <= 1e-12 * amount.abs() || change_along.max(along) <= self.slack;
-        Some([half_angle, if resolved { 0.0 } else { travelled }])
+        Some([half_angle * self.circle.radius * scale / radius, if resolved { 0.0 } else { travelled }])
     }
 }

@@ -3,7 +3,6 @@
 //! Each pair has an equation that yields estimates. They are then refined, and checked, on the true distance along a
 //! common normal, so an equation may have roots to spare but none too few.
 
-use super::Path;
 use super::envelope::{Envelope, Spine};
 use super::meeting::{Meeting, Meetings};
 use super::pair::{Case, Pair, best};
@@ -11,6 +10,7 @@ use super::ring::tangent_ranges;
 use super::roots::{Roots, periodic_candidates, quadratic_candidates, third_side};
 use super::side::Verdict;
 use super::twist::swings;
+use super::{Contact, Path};
 use crate::{Vec3, reject};
 use std::f64::consts::FRAC_PI_2;
 
@@ -22,6 +22,18 @@ impl Pair {
         Path::order(&mut amounts, slack);
         amounts.dedup_by(|a, b| (*a - *b).abs() <= slack);
         amounts
+    }
+
+    /// Where they touch after an `amount` that [`Pair::travel`] gave.
+    pub fn contacts_after(&self, path: &Path, amount: f64) -> Vec<Contact> {
+        let mut judged = self.judged(&path.motion(amount), path.scale(amount));
+        judged.retain(|(_, contact)| contact.shift.norm() <= 4.0 * self.length_slack(path, amount));
+        best(judged)
+    }
+
+    /// Far travel loses digits.
+    fn length_slack(&self, path: &Path, amount: f64) -> f64 {
+        self.tolerance.length + self.tolerance.noise * (amount / path.unit(self.tolerance.size)).abs()
     }
 
     pub(super) fn judged_travel(&self, path: &Path) -> Vec<(Verdict, f64)> {
@@ -57,6 +69,12 @@ impl Search<'_> {
             for meeting in self.meetings(amount) {
                 self.keep(self.stop(amount, meeting));
             }
+        }
+        if [self.case.handle, self.case.target]
+            .iter()
+            .any(|envelope| envelope.is_unmoved_by(self.path, self.pair.tolerance.length))
+        {
+            return self.found;
         }
         let is_continuum = self.is_continuum();
         if is_continuum && self.found.iter().all(|(verdict, _)| *verdict > Verdict::Crossing) {
@@ -126,15 +144,19 @@ impl Search<'_> {
     /// Ranges of travel, as middle and half width, that between them hold every solution.
     fn estimates(&self) -> Vec<(f64, f64)> {
         let (a, b, size) = (&self.case.handle, &self.case.target, self.pair.tolerance.size);
+        let [on_handle, on_target] = self.pair.focus.map(|focus| focus.grown(self.pair.fit.gap.abs()));
         match (a.spine, b.spine) {
             (Spine::Flat, _) | (_, Spine::Flat) => {}
-            (Spine::Ring { major }, _) => return tangent_ranges(a, major, b, self.path, size),
+            (Spine::Ring { major }, _) => return tangent_ranges(a, major, b, self.path, [on_handle, on_target], size),
             (_, Spine::Ring { major }) => {
                 let undone = |(middle, half): (f64, f64)| {
                     let [low, high] = [middle + half, middle - half].map(|amount| self.path.inverse(amount));
                     ((low + high) / 2.0, (high - low) / 2.0)
                 };
-                return tangent_ranges(b, major, a, self.path, size).into_iter().map(undone).collect();
+                return tangent_ranges(b, major, a, self.path, [on_target, on_handle], size)
+                    .into_iter()
+                    .map(undone)
+                    .collect();
             }
             _ => {}
         }
@@ -236,8 +258,7 @@ impl Search<'_> {
     }
 
     fn slack(&self, amount: f64) -> f64 {
-        let tolerance = &self.pair.tolerance;
-        tolerance.length + tolerance.noise * (amount / self.path.unit(tolerance.size)).abs()
+        self.pair.length_slack(self.path, amount)
     }
 
     fn touches(&self, amount: f64, meeting: &Meeting) -> bool {
