@@ -94,8 +94,12 @@ impl<'a> Scene<'a> {
     }
 
     /// With no gap, a corner that meets a corner or an edge meets a face too, and only that contact has a normal.
-    pub(crate) fn can_bear(&self, [i, j]: [usize; 2]) -> bool {
-        self.gap > 0.0 || self.handle.elements[i].dimension() + self.target.elements[j].dimension() >= 2
+    pub(crate) fn can_bear(&self, elements: [usize; 2]) -> bool {
+        self.gap > 0.0 || self.dimensions(elements).iter().sum::<u8>() >= 2
+    }
+
+    pub(crate) fn dimensions(&self, [i, j]: [usize; 2]) -> [u8; 2] {
+        [self.handle.elements[i].dimension(), self.target.elements[j].dimension()]
     }
 
     /// Whether points of two elements, each where its solid first stood, belong to the solids.

@@ -102,7 +102,7 @@ impl Scene<'_> {
     /// The shortest shift on all the walls. Curved ones are flattened afresh at each estimate.
     fn on_all(&self, walls: &mut [Wall], limit: f64) -> Option<Vec3> {
         let mut shift = Vec3::zeros();
-        for _ in 0..40 {
+        for _ in 0..24 {
             let (mut normals, mut products, mut heights) = (Mat3::zeros(), Mat3::identity(), Vec3::zeros());
             for (i, wall) in walls.iter().enumerate() {
                 normals.set_column(i, &wall.contact.normal);
@@ -111,7 +111,13 @@ impl Scene<'_> {
             }
             let products =
                 Some(products + normals.tr_mul(&normals)).filter(|products| products.determinant() > 1e-10)?;
-            let next = Some(normals * products.try_inverse()? * heights).filter(|next| next.norm() < 2.0 * limit)?;
+            let pushes = products.try_inverse()? * heights;
+            // A wall can only push. Two edges that meet have no outside to tell which way that is.
+            let pulls = |(wall, push): (&Wall, &f64)| {
+                *push < -0.1 * limit && (self.gap > 0.0 || self.dimensions(wall.elements).contains(&2))
+            };
+            let next = Some(normals * pushes)
+                .filter(|next| next.norm() < 1.5 * limit && !walls.iter().zip(&pushes).any(pulls))?;
             if (next - std::mem::replace(&mut shift, next)).norm() <= self.slack / 16.0 {
                 return Some(shift).filter(|shift| shift.norm() < limit && shift.norm() > self.slack);
             }

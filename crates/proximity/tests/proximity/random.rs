@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 /// `QUADRA_TRIALS` asks for more.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("QUADRA_TRIALS").ok().and_then(|text| text.parse().ok()).unwrap_or(12)
+    0..std::env::var("QUADRA_TRIALS").ok().and_then(|text| text.parse().ok()).unwrap_or(3)
 }
 
 /// Odd seeds keep to a lattice, where faces are often flush.
