@@ -56,6 +56,22 @@ impl Chart {
         Chart { to_world, to_local: to_world.inverse(), meridian, is_true_to_shape: sheet.stretch().is_none() }
     }
 
+    pub fn shifted(&self, shift: Vec3) -> Chart {
+        let to_world = self.to_world.then(&Motion::translation(shift));
+        Chart { to_world, to_local: to_world.inverse(), ..*self }
+    }
+
+    /// A point of the model, in the chart's own frame.
+    #[inline]
+    pub fn local(&self, point: Vec3) -> Vec3 {
+        self.to_local.point(point)
+    }
+
+    /// The most that the chart's frame lengthens anything.
+    pub fn greatest_scale(&self) -> f64 {
+        if self.is_true_to_shape { 1.0 } else { self.to_world.linear.singular_values().max() }
+    }
+
     pub fn is_flat(&self) -> bool {
         matches!(self.meridian, Meridian::None)
     }
@@ -204,8 +220,8 @@ impl Chart {
     }
 }
 
-/// The angles about the origin at which a rectangle is seen.
-fn angles_over(low: Vec2, high: Vec2) -> [f64; 2] {
+/// The angles about the origin at which a rectangle is seen, with a margin.
+pub fn angles_over(low: Vec2, high: Vec2) -> [f64; 2] {
     let margin = 0.01 * (high - low).norm();
     if low.max() < margin && high.min() > -margin {
         return [0.1234, 0.1234 + TAU];

@@ -173,6 +173,14 @@ impl Formula {
         self.ops.iter().filter_map(|op| if let Op::Side { sheet, .. } = op { Some(*sheet) } else { None })
     }
 
+    /// The distinct sheets that several formulas name, in order.
+    pub fn sheets_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<u32> {
+        let mut sheets: Vec<u32> = formulas.into_iter().flat_map(Formula::sheets).collect();
+        sheets.sort_unstable();
+        sheets.dedup();
+        sheets
+    }
+
     /// Its value at a point of which `inside` tells the side of each sheet. Guards are not used: prune first.
     #[inline]
     pub fn holds(&self, inside: &mut impl FnMut(u32) -> bool) -> bool {

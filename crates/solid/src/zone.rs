@@ -25,6 +25,25 @@ impl Zone {
         Zone::new(bounds.center(), [Vec3::x() * half.x, Vec3::y() * half.y, Vec3::z() * half.z])
     }
 
+    pub fn of_segment(from: Vec3, to: Vec3) -> Zone {
+        Zone::new((from + to) / 2.0, [(to - from) / 2.0, Vec3::zeros(), Vec3::zeros()])
+    }
+
+    /// False only if it misses the box. It sees that a slanted segment or plate passes a box by.
+    #[inline]
+    pub fn meets(&self, other: &Aabb) -> bool {
+        if !self.bounds.overlaps(other) {
+            return false;
+        }
+        let (offset, half) = (other.center() - self.center, (other.high - other.low) / 2.0);
+        let separates = |axis: Vec3| offset.dot(&axis).abs() > half.dot(&axis.abs()) + self.spread(axis);
+        let edge = self.half[0];
+        if self.half[1] == Vec3::zeros() {
+            return !(0..3).any(|k| separates(edge.cross(&Vec3::ith(k, 1.0))));
+        }
+        !separates(edge.cross(&self.half[1]))
+    }
+
     pub fn moved(&self, motion: &Motion) -> Zone {
         Zone::new(motion.point(self.center), self.half.map(|half| motion.vector(half)))
     }

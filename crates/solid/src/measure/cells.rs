@@ -6,7 +6,7 @@ use quadra_geometry::{Aabb, Vec3};
 use smallvec::SmallVec;
 
 use super::sweep::Cell;
-use crate::{Chart, Formula, Model, Probe, Window};
+use crate::{Chart, Formula, Model, Probe, Sides, Window};
 
 /// A cell that more sheets cross than this is halved, for as long as halving helps.
 const FEW: f64 = 5.0;
@@ -14,27 +14,6 @@ const FEW: f64 = 5.0;
 const FEW_PLANES: f64 = 48.0;
 
 type Corners = SmallVec<[Vec3; 8]>;
-
-/// The solid's formula just inside a sheet and just outside it. The boundary is where they differ.
-#[derive(Clone)]
-pub(super) struct Sides {
-    pub inner: Formula,
-    pub outer: Formula,
-}
-
-impl Sides {
-    fn map(&self, prune: impl Fn(&Formula, bool) -> Formula) -> Option<Sides> {
-        let sides = Sides { inner: prune(&self.inner, true), outer: prune(&self.outer, false) };
-        (sides.inner != sides.outer).then_some(sides)
-    }
-
-    fn sheets(&self) -> Vec<u32> {
-        let mut sheets: Vec<u32> = self.inner.sheets().chain(self.outer.sheets()).collect();
-        sheets.sort_unstable();
-        sheets.dedup();
-        sheets
-    }
-}
 
 /// Receives the boundary on one sheet, bit by bit.
 pub(super) trait Visitor {
@@ -66,8 +45,8 @@ impl<'a> Cells<'a> {
 
     pub fn within(model: &'a Model, formula: &Formula, sheet: u32, chart: Chart, window: Window) -> Option<Cells<'a>> {
         let zone = chart.zone(&window);
-        let [inner, outer] = [true, false].map(|inside| model.pruned_beside(formula, &zone, sheet, inside));
-        (inner != outer).then_some(Cells { model, sheet, chart, window, sides: Sides { inner, outer } })
+        let sides = Sides::new(|inside| model.pruned_beside(formula, &zone, sheet, inside))?;
+        Some(Cells { model, sheet, chart, window, sides })
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor) {

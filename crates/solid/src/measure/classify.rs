@@ -1,10 +1,10 @@
 //! Whether a point is in, on or out of the regularized solid.
 
-use quadra_geometry::{Aabb, Surface, Vec3};
+use quadra_geometry::{Surface, Vec3};
 
 use super::cells::Cells;
 use super::flux::Integrator;
-use crate::{Formula, Model, Window, Zone};
+use crate::{Formula, Model, Window};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
@@ -18,11 +18,10 @@ impl Model {
     /// Boolean removes, is no boundary.
     pub fn classify(&self, point: Vec3) -> Place {
         let length = self.tolerance().length.max(16.0 * f64::EPSILON * point.amax());
-        let formula = self.pruned(self.formula(), &Zone::of_box(&Aabb::around(point, Vec3::repeat(length))));
+        let formula = self.formula_at(point, length);
+        // The guards are about to be asked of a larger region than they were pruned for.
         let formula = formula.unguarded();
-        let mut sheets: Vec<u32> = formula.sheets().collect();
-        sheets.sort_unstable();
-        sheets.dedup();
+        let sheets = Formula::sheets_of([&formula]);
         // Only sheets through the point are left, so a step that is short beside their radii stays representative.
         let step =
             sheets.iter().map(|&sheet| 0.02 * self.least_radius(sheet)).fold(1e-3 * self.tolerance().size, f64::min);

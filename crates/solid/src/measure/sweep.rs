@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::cells::Sides;
-use crate::{Chart, Curve, Model, Window};
+use crate::{Chart, Curve, Model, Sides, Window};
 
 /// A window of a sheet, and the other sheets that cross it.
 pub(super) struct Cell<'a> {
@@ -72,8 +71,7 @@ impl Cell<'_> {
             let level = sheet.level(point);
             if level.abs() > sheet.noise { level < 0.0 } else { self.side_around(other, t, s).unwrap_or(level < 0.0) }
         };
-        let inner = self.sides.inner.holds(&mut inside);
-        (inner != self.sides.outer.holds(&mut inside)).then_some(inner)
+        self.sides.orientation(&mut inside)
     }
 
     /// Where a sheet touches this one, its level is all rounding error over a strip. The side is then that of the

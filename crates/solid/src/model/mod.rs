@@ -40,6 +40,11 @@ impl Instance {
     pub fn sheet_of(&self, face: usize) -> u32 {
         self.sheets[face].0
     }
+
+    /// The sheets that divide it within, as where a face ends and a tangent one begins.
+    pub fn dividers(&self) -> impl Iterator<Item = u32> + '_ {
+        self.sheets[self.primitive.faces().len()..].iter().map(|sheet| sheet.0)
+    }
 }
 
 /// A face of an instance.
@@ -178,7 +183,7 @@ impl Model {
     }
 
     /// The corners of a slanted box that holds what of a face lies within the extent.
-    fn hull(&self, patch: Patch) -> Option<[Vec3; 8]> {
+    pub fn hull(&self, patch: Patch) -> Option<[Vec3; 8]> {
         let instance = &self.instances[patch.instance as usize];
         let own = instance.primitive.faces()[patch.face as usize].bounds;
         let extent = self.extent.grown(self.tolerance.length);
@@ -212,6 +217,19 @@ impl Model {
         let mut corners = self.patches(sheet).iter().filter_map(|&patch| self.hull(patch)).flatten().peekable();
         corners.peek()?;
         Some(chart.window_over(corners)).filter(|window| window.size().min() > 0.0)
+    }
+
+    /// Whether the solid is inside `sheet` at a point on it, if that point is on the boundary.
+    pub fn orientation(&self, formula: &Formula, sheet: u32, point: Vec3) -> Option<bool> {
+        let [inner, outer] = [true, false].map(|side| {
+            formula.holds(&mut |other| if other == sheet { side } else { self.sheet(other).level(point) < 0.0 })
+        });
+        (inner != outer).then_some(inner)
+    }
+
+    /// What is left of the model's formula at one point.
+    pub fn formula_at(&self, point: Vec3, reach: f64) -> Formula {
+        self.pruned(&self.formula, &Zone::of_box(&Aabb::around(point, Vec3::repeat(reach))))
     }
 
     /// The faces that put `point`, which lies on `sheet`, on the boundary. `formula` is the model's, pruned or not.
@@ -263,7 +281,7 @@ struct ZoneProbe<'a> {
 impl Probe for ZoneProbe<'_> {
     #[inline]
     fn meets(&self, bounds: &Aabb) -> bool {
-        self.zone.bounds().overlaps(bounds)
+        self.zone.meets(bounds)
     }
 
     #[inline]
