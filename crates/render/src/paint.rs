@@ -1,0 +1,152 @@
+//! A tile's colours: lit samples, blended where an edge crosses a pixel, with the lines inked over them.
+
+use quadra_solid::Color;
+
+use crate::grid::{Grid, TILE, Tile, Tiles, center};
+use crate::light::{Lighting, Rgba, SRGB};
+use crate::links::{Foreign, Link, Stroke};
+use crate::occlusion::Occlusion;
+
+/// How many pixels along its row or column a stroke is felt.
+const REACH: usize = 3;
+/// The share of a surface's light that the darkest line leaves.
+const INK: f32 = 0.03;
+
+pub(crate) struct Painter<'a> {
+    pub grid: &'a Grid,
+    pub links: &'a Tiles<Link>,
+    pub occlusion: Option<&'a Occlusion<'a>>,
+    pub lighting: &'a Lighting<'a>,
+    pub background: Color,
+    /// In pixels.
+    pub line_width: f32,
+}
+
+/// What a pixel knows of the edges that cross its row, or its column.
+#[derive(Clone, Copy, Default)]
+struct Arm {
+    foreign: Foreign,
+    /// The one that would darken it most.
+    line: Line,
+    claim: f32,
+    /// The darkness of all the strokes within reach.
+    crowd: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Line {
+    distance: f32,
+    half_width: f32,
+    darkness: f32,
+}
+
+impl Line {
+    #[inline]
+    fn ink(&self) -> f32 {
+        self.darkness * (self.half_width + 0.5 - self.distance).clamp(0.0, 1.0)
+    }
+}
+
+impl Painter<'_> {
+    /// Paints a tile of `band`, which holds the picture's rows from the tile's first.
+    pub fn paint(&self, tile: &Tile, band: &mut [Color]) {
+        let (left, top, width) = (tile.columns.start, tile.rows.start, band.len() / tile.rows.len());
+        let around = [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)].map(|(x, y): (isize, isize)| {
+            self.links.around(left.wrapping_add_signed(x * TILE as isize), top.wrapping_add_signed(y * TILE as isize))
+        });
+        if self.grid.around(left, top).is_empty() && around[..].iter().all(|links| links.is_empty()) {
+            return;
+        }
+        let mut arms = [[Arm::default(); 2]; TILE * TILE];
+        around.into_iter().flatten().for_each(|link| self.spread(link, tile, &mut arms));
+        for (x, y) in tile.pixels() {
+            let (sample, arms) = (self.grid.at(x, y), &arms[y % TILE * TILE + x % TILE]);
+            let is_crossed = arms[0].foreign.share + arms[1].foreign.share > 0.0;
+            if !sample.is_hit() && !is_crossed {
+                continue;
+            }
+            let open = self.occlusion.filter(|_| sample.is_hit()).map_or(1.0, |occlusion| occlusion.at(sample, x, y));
+            let mut color = self.lighting.color(sample, center(x, y), open);
+            if is_crossed {
+                color = blend(color, open, arms);
+            }
+            let light = 1.0 - ink(arms) * (1.0 - INK.sqrt());
+            // Squared, so that a line looks as wide where it falls between two pixels as where it fills one.
+            let color = (color.xyz() * light * light).push(color.w);
+            band[(y - top) * width + x] = over(SRGB.encode(color), self.background);
+        }
+    }
+
+    /// Tells the pixels of a tile that are in line with a link about it.
+    #[inline]
+    fn spread(&self, link: &Link, tile: &Tile, arms: &mut [[Arm; 2]]) {
+        let (axis, (x, y)) = (usize::from(link.axis), link.ends()[0]);
+        let (start, along, line, across) =
+            if axis == 0 { (x, &tile.columns, y, &tile.rows) } else { (y, &tile.rows, x, &tile.columns) };
+        if !across.contains(&line) {
+            return;
+        }
+        for place in (start + 1).saturating_sub(REACH).max(along.start)..(start + 1 + REACH).min(along.end) {
+            let (x, y) = if axis == 0 { (place, line) } else { (line, place) };
+            let arm = &mut arms[y % TILE * TILE + x % TILE][axis];
+            if let Some(half) = link.halves.get(place.wrapping_sub(start)) {
+                arm.foreign.share += half.share;
+                arm.foreign.color += half.color;
+            }
+            link.strokes.iter().for_each(|stroke| self.offer(arm, stroke, place as f32 - start as f32));
+        }
+    }
+
+    #[inline]
+    fn offer(&self, arm: &mut Arm, stroke: &Stroke, place: f32) {
+        // Only the solid is inked, so an outline's inner half is the whole line, and the silhouette stays true.
+        let half_width = self.line_width * if stroke.is_outline { 1.0 } else { 0.5 };
+        let line = Line { distance: (place - stroke.at).abs(), half_width, darkness: stroke.darkness };
+        let claim = line.darkness * (half_width + 0.5 - 0.7 * line.distance).max(0.0) + 1e-3 / (1.0 + line.distance);
+        if claim > arm.claim {
+            (arm.line, arm.claim) = (line, claim);
+        }
+        arm.crowd += line.darkness;
+    }
+}
+
+/// Each arm is a line of samples through the pixel. The one that crosses the edge more squarely counts for more.
+#[inline]
+fn blend(own: Rgba, open: f32, arms: &[Arm; 2]) -> Rgba {
+    let total = arms[0].foreign.share + arms[1].foreign.share;
+    let along = |Foreign { share, color }: Foreign| {
+        (own * (1.0 - share) + (color.xyz() * open).push(color.w)) * (share / total)
+    };
+    along(arms[0].foreign) + along(arms[1].foreign)
+}
+
+#[inline]
+fn ink([row, column]: &[Arm; 2]) -> f32 {
+    let (a, b) = (row.line, column.line);
+    if row.claim + column.claim == 0.0 {
+        return 0.0;
+    }
+    let mut ink = a.ink().max(b.ink());
+    if a.half_width == b.half_width && (a.darkness - b.darkness).abs() < 0.3 {
+        // They are taken for one straight line, whose distance follows from where it crosses the row and the column.
+        let distance = a.distance * b.distance / (a.distance.powi(2) + b.distance.powi(2) + 1e-12).sqrt();
+        ink = Line { distance, ..if a.distance < b.distance { a } else { b } }.ink();
+    }
+    // Lines that crowd together fade, or fine detail would be all ink.
+    ink * (2.2 / row.crowd.max(column.crowd)).min(1.0)
+}
+
+/// One colour laid over another, as a program that shows a transparent PNG would do it.
+#[inline]
+pub(crate) fn over(top: Color, under: Color) -> Color {
+    match top[3] {
+        255 => top,
+        0 => under,
+        alpha => {
+            let weights = [255 * u32::from(alpha), u32::from(255 - alpha) * u32::from(under[3])];
+            let total = weights[0] + weights[1];
+            let mix = |k: usize| (weights[0] * u32::from(top[k]) + weights[1] * u32::from(under[k]) + total / 2) / total;
+            [mix(0), mix(1), mix(2), (total + 127) / 255].map(|channel| channel as u8)
+        }
+    }
+}
