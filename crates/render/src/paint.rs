@@ -145,7 +145,8 @@ pub(crate) fn over(top: Color, under: Color) -> Color {
         alpha => {
             let weights = [255 * u32::from(alpha), u32::from(255 - alpha) * u32::from(under[3])];
             let total = weights[0] + weights[1];
-            let mix = |k: usize| (weights[0] * u32::from(top[k]) + weights[1] * u32::from(under[k]) + total / 2) / total;
+            let mix =
+                |k: usize| (weights[0] * u32::from(top[k]) + weights[1] * u32::from(under[k]) + total / 2) / total;
             [mix(0), mix(1), mix(2), (total + 127) / 255].map(|channel| channel as u8)
         }
     }

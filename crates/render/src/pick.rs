@@ -83,7 +83,8 @@ impl Sight<'_> {
         for sheet in sheets {
             for depth in model.sheet(sheet).cut(&Curve::Line { origin, direction }, range).crossings {
                 let point = origin + direction * depth;
-                let pick = |patch: Patch| Pick { face: FaceId { part: self.body.number, patch }, point, depth, is_active };
+                let pick =
+                    |patch: Patch| Pick { face: FaceId { part: self.body.number, patch }, point, depth, is_active };
                 picks.extend(model.faces_at(&formula, sheet, point).into_iter().map(pick));
             }
         }

@@ -188,7 +188,8 @@ fn children(ops: &[Op]) -> impl Iterator<Item = &[Op]> {
 
 /// The sheet's least radius near a point, roughly.
 fn radius(sheet: &Sheet, point: Vec3) -> f64 {
-    let shrink = sheet.stretch().map_or(1.0, |stretch| stretch.linear.column_iter().map(|c| c.norm()).fold(f64::MAX, f64::min));
+    let shrink =
+        sheet.stretch().map_or(1.0, |stretch| stretch.linear.column_iter().map(|c| c.norm()).fold(f64::MAX, f64::min));
     match sheet.surface {
         Surface::Cylinder { radius, .. } | Surface::Sphere { radius, .. } | Surface::Torus { minor: radius, .. } => {
             radius * shrink

@@ -6,7 +6,7 @@ use wide::f64x4;
 
 pub(super) const WIDTH: usize = 64;
 const QUADS: usize = WIDTH / 4;
-const NEVER: f64x4 = f64x4::new([f64::INFINITY; 4]);
+const NEVER: f64x4 = f64x4::from_array([f64::INFINITY; 4]);
 
 /// A number for each ray.
 pub(super) type Depths = [f64x4; QUADS];
@@ -39,7 +39,7 @@ impl Packet {
         for quad in 0..self.quads() {
             let rays: [_; 4] = std::array::from_fn(|lane| ray((4 * quad + lane).min(count - 1)));
             for (end, vectors) in self.rays[quad].iter_mut().enumerate() {
-                *vectors = std::array::from_fn(|k| f64x4::new(std::array::from_fn(|lane| rays[lane][end][k])));
+                *vectors = std::array::from_fn(|k| f64x4::from_array(std::array::from_fn(|lane| rays[lane][end][k])));
             }
         }
     }
