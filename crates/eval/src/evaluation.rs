@@ -1,0 +1,185 @@
+//! What one evaluation of a program found.
+
+use crate::interpreter::Memo;
+use crate::{Program, Shape, Value, solve, steps};
+use quadra_syntax::ast::StmtKind;
+use quadra_syntax::{Diagnostic, Name, Severity, Span};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// Which step or constraint something is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tag {
+    pub label: Option<Name>,
+    /// The whole statement.
+    pub span: Span,
+}
+
+impl Tag {
+    /// The label, or else `line:column`. During evaluation, use [`crate::Evaluator::name_of`].
+    pub fn name(&self, program: &Program) -> String {
+        match (self.label, program.locate(self.span).map(|location| location.position())) {
+            (Some(label), _) => label.to_string(),
+            (None, Some(position)) => format!("{}:{}", position.line, position.column),
+            (None, None) => "here".into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Name,
+    /// The whole statement.
+    pub span: Span,
+    pub value: Value,
+    pub default: Value,
+    pub range: Option<(f64, f64)>,
+    pub choices: Option<Vec<Value>>,
+    pub tolerance: Option<f64>,
+}
+
+impl Parameter {
+    /// The comment after the statement.
+    pub fn help<'a>(&self, program: &'a Program) -> Option<&'a str> {
+        program.script().comment_after(program.script().range(self.span)?.end)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub name: String,
+    pub span: Span,
+    /// Bounded, and within the limit on primitives.
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub message: String,
+    pub ok: bool,
+    pub span: Span,
+}
+
+/// All that evaluating one top-level statement gives, besides its value.
+#[derive(Debug, Default)]
+pub struct Effects {
+    pub diagnostics: Vec<Diagnostic>,
+    pub steps: Vec<steps::Record>,
+    pub solves: Vec<solve::Record>,
+    pub checks: Vec<Check>,
+    pub outputs: Vec<Output>,
+    pub parameter: Option<Box<Parameter>>,
+    /// The names that it looked for and did not find, each with where.
+    pub unknown: Vec<(Name, Span)>,
+}
+
+/// Cheap to clone, and independent of the session that made it.
+#[derive(Clone, Debug)]
+pub struct Evaluation {
+    pub(crate) program: Arc<Program>,
+    /// The main script's statements in order, then those of other files that were needed.
+    pub(crate) memos: Vec<Arc<Memo>>,
+    /// Errors that belong to no statement.
+    pub(crate) errors: Vec<Diagnostic>,
+    pub(crate) computed: usize,
+    pub(crate) cancelled: bool,
+}
+
+impl Evaluation {
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub fn is_ok(&self) -> bool {
+        self.errors.is_empty()
+            && self.effects().flat_map(|effects| &effects.diagnostics).all(|d| d.severity != Severity::Error)
+    }
+
+    pub fn was_cancelled(&self) -> bool {
+        self.cancelled
+    }
+
+    /// How many top-level statements had to be computed, and not merely kept.
+    pub fn computed(&self) -> usize {
+        self.computed
+    }
+
+    /// The value of a top-level name of the main script, if it has one.
+    pub fn value(&self, name: Name) -> Option<&Value> {
+        let statement = self.program.definition(name)?;
+        self.memos.iter().find(|memo| Arc::ptr_eq(&memo.statement, statement))?.value.as_ref()
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.main().filter_map(|memo| memo.effects.parameter.as_deref())
+    }
+
+    pub fn measures(&self) -> impl Iterator<Item = (Name, &Value)> {
+        self.main().filter_map(|memo| match &memo.statement.kind {
+            StmtKind::Measure(ident, _) => Some((ident.name, memo.value.as_ref()?)),
+            _ => None,
+        })
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = &Output> {
+        let mut seen = FxHashSet::default();
+        self.effects().flat_map(|effects| &effects.outputs).filter(move |output| seen.insert(&output.name))
+    }
+
+    pub fn steps(&self) -> Vec<&steps::Record> {
+        self.in_source_order(|effects| &effects.steps, |step| Some(step.tag.span))
+    }
+
+    pub fn solves(&self) -> Vec<&solve::Record> {
+        self.in_source_order(|effects| &effects.solves, |solve| Some(solve.tag.span))
+    }
+
+    pub fn checks(&self) -> Vec<&Check> {
+        self.in_source_order(|effects| &effects.checks, |check| Some(check.span))
+    }
+
+    /// In source order. One that a loop or several calls gave more than once is here once.
+    pub fn diagnostics(&self) -> Vec<&Diagnostic> {
+        let mut seen = FxHashSet::default();
+        let all = self
+            .errors
+            .iter()
+            .chain(self.in_source_order(|effects| &effects.diagnostics, |diagnostic| diagnostic.span));
+        all.filter(|diagnostic| seen.insert((diagnostic.span, &diagnostic.message))).collect()
+    }
+
+    /// The names that are used but not defined, each with a place where it is used.
+    pub fn unknown_names(&self) -> impl Iterator<Item = (Name, Span)> {
+        self.effects().flat_map(|effects| &effects.unknown).copied()
+    }
+
+    /// What evaluating the top-level definition `name` gave, in the order in which it happened.
+    pub fn effects_of(&self, name: Name) -> Option<&Effects> {
+        let statement = self.program.definition(name)?;
+        self.memos.iter().find(|memo| Arc::ptr_eq(&memo.statement, statement)).map(|memo| &memo.effects)
+    }
+
+    /// The top-level statements whose result is not the one that they had in `earlier`, each with its effects.
+    pub fn changed_since<'a>(
+        &'a self,
+        earlier: &Evaluation,
+    ) -> Vec<(&'a quadra_syntax::ast::Stmt, Option<&'a Value>, &'a Effects)> {
+        let old: FxHashSet<*const Memo> = earlier.memos.iter().map(Arc::as_ptr).collect();
+        let changed = self.memos.iter().filter(|memo| !old.contains(&Arc::as_ptr(memo)));
+        changed.map(|memo| (&*memo.statement, memo.value.as_ref(), &memo.effects)).collect()
+    }
+
+    fn main(&self) -> impl Iterator<Item = &Arc<Memo>> {
+        self.memos.iter().take_while(|memo| memo.module == crate::program::MAIN)
+    }
+
+    fn effects(&self) -> impl Iterator<Item = &Effects> {
+        self.memos.iter().map(|memo| &memo.effects)
+    }
+
+    fn in_source_order<T>(&self, pick: fn(&Effects) -> &Vec<T>, span: fn(&T) -> Option<Span>) -> Vec<&T> {
+        let mut all: Vec<&T> = self.effects().flat_map(pick).collect();
+        all.sort_by_cached_key(|item| self.program.order(span(item)?));
+        all
+    }
+}

@@ -1,0 +1,159 @@
+//! What a name means.
+
+use super::scope::{Env, Names, Slot};
+use super::{Closure, Evaluator, Order};
+use crate::{Error, Result, Value, builtins, wording};
+use quadra_syntax::ast::{ExprKind, Ident, Stmt, StmtKind};
+use quadra_syntax::{Name, Span};
+use std::sync::atomic::Ordering;
+
+/// A search reads every name, so a script with thousands of unknown names gets only this many.
+const MOST_SEARCHES: usize = 50;
+
+impl Evaluator {
+    pub(super) fn lookup(&mut self, name: Name, span: Span, env: &Env) -> Result<Value> {
+        for (env, names) in env.scopes() {
+            let found = match names {
+                Names::Bound(bindings) => {
+                    bindings.iter().find(|binding| binding.0 == name).map(|binding| binding.1.named(name))
+                }
+                Names::Defined(block, slots, order) => match block.names.get(&name) {
+                    Some(&index) => self
+                        .local(&block.statements[index], &slots[index], *order, span, env)?
+                        .map(|value| value.named(name)),
+                    None => None,
+                },
+                Names::Operands(operands) => operands.get(name, || self.lookup(name, span, &outside(env)).ok()),
+            };
+            if let Some(value) = found {
+                return Ok(value);
+            }
+        }
+        if let Some(value) = self.global(env.module, name, span)?.or_else(|| builtins::value(name)) {
+            return Ok(value);
+        }
+        let deeper = env.scopes().find_map(|(_, names)| match names {
+            Names::Operands(operands) => operands.deeper(name),
+            _ => None,
+        });
+        deeper.ok_or_else(|| self.unknown_name(name, span, env))
+    }
+
+    /// The function that `name` calls. A definition that is no function does not hide a built-in from a call,
+    /// so that `measure volume = volume(part)` means what it says.
+    pub(super) fn callee(&mut self, name: Name, span: Span, env: &Env) -> Result<Value> {
+        let Some(builtin) = builtins::value(name) else { return self.lookup(name, span, env) };
+        if self.is_defined_by_calling(name, env) {
+            return Ok(builtin);
+        }
+        match self.lookup(name, span, env)? {
+            function @ (Value::Function(_) | Value::Builtin(_)) => Ok(function),
+            _ => Ok(builtin),
+        }
+    }
+
+    /// Whether `name` is a definition that cannot be the function called: it is under way, or plainly no function.
+    fn is_defined_by_calling(&mut self, name: Name, env: &Env) -> bool {
+        let no_function = |statement: &Stmt| {
+            statement.value().is_some_and(|value| match &value.kind {
+                ExprKind::Call(callee, _) => {
+                    matches!(callee.kind, ExprKind::Name(callee) if builtins::value(callee).is_some())
+                }
+                kind => !matches!(
+                    kind,
+                    ExprKind::Name(_)
+                        | ExprKind::Member(..)
+                        | ExprKind::Index(..)
+                        | ExprKind::If(..)
+                        | ExprKind::Group(_)
+                ),
+            })
+        };
+        for (_, names) in env.scopes() {
+            match names {
+                Names::Bound(bindings) if bindings.iter().any(|binding| binding.0 == name) => return false,
+                Names::Defined(block, slots, _) => {
+                    if let Some(&index) = block.names.get(&name) {
+                        return slots[index].busy.load(Ordering::Relaxed) || no_function(&block.statements[index]);
+                    }
+                }
+                _ => {}
+            }
+        }
+        let Some(statement) = self.program.modules[env.module].names.get(&name) else { return false };
+        let skipped = statement.value().is_some() && (no_function(statement) || self.memos.is_busy(statement));
+        if skipped {
+            self.frame.reads.note_skipped(env.module, name, statement.span.item);
+        }
+        skipped
+    }
+
+    /// The value of a block's definition. Among steps, one that has not been reached yet has none.
+    fn local(&mut self, statement: &Stmt, slot: &Slot, order: Order, span: Span, env: &Env) -> Result<Option<Value>> {
+        if let StmtKind::Function(function) = &statement.kind {
+            // Kept in its slot, the function would keep its own scope alive for ever.
+            return Ok(Some(Closure::value(function, env)));
+        }
+        match (slot.value.get(), statement.defines()) {
+            (None, Some(ident)) if order == Order::Free => self.define(ident, statement, slot, span, env).map(Some),
+            (value, _) => Ok(value.cloned()),
+        }
+    }
+
+    pub(super) fn define(
+        &mut self,
+        ident: Ident,
+        statement: &Stmt,
+        slot: &Slot,
+        span: Span,
+        env: &Env,
+    ) -> Result<Value> {
+        let StmtKind::Define(_, expr) = &statement.kind else { return Err(super::blocks::misplaced(statement)) };
+        if slot.busy.swap(true, Ordering::Relaxed) {
+            return Err(self.cycle(ident, span));
+        }
+        self.pending.push(ident);
+        let owner = self.frame.owner.replace(ident.name);
+        let value = self.eval(expr, env);
+        self.frame.owner = owner;
+        self.pending.pop();
+        slot.busy.store(false, Ordering::Relaxed);
+        let value = value?;
+        Ok(slot.value.get_or_init(|| value).clone())
+    }
+
+    fn unknown_name(&mut self, name: Name, span: Span, env: &Env) -> Error {
+        self.frame.effects.unknown.push((name, span));
+        let error = Error::new(format!("`{name}` is not defined")).at(span);
+        self.searches += 1;
+        if self.searches > MOST_SEARCHES {
+            return error;
+        }
+        let mut known: Vec<Name> = Vec::new();
+        for (_, names) in env.scopes() {
+            match names {
+                Names::Bound(bindings) => known.extend(bindings.iter().map(|binding| binding.0)),
+                Names::Defined(block, ..) if block.names.contains_key(&name) => {
+                    return error.help("among steps, a definition must come before its use");
+                }
+                Names::Defined(block, ..) => {
+                    known.extend(block.statements.iter().filter_map(|s| Some(s.defines()?.name)))
+                }
+                Names::Operands(operands) => known.extend(operands.names()),
+            }
+        }
+        // The hint depends on every name there is.
+        self.unsettle(env.module, name);
+        known.extend(self.program.names_in(env.module));
+        let candidates = known.iter().map(|name| name.as_str()).chain(builtins::names());
+        match (builtins::known_elsewhere_as(&name), wording::nearest(&name, candidates)) {
+            (Some(hint), _) => error.help(hint),
+            (None, Some(nearest)) => error.help(format!("did you mean `{nearest}`?")),
+            (None, None) => error,
+        }
+    }
+}
+
+fn outside(env: &Env) -> Env {
+    env.scope.as_ref().map_or(env, |scope| &scope.outer).clone()
+}

@@ -1,0 +1,97 @@
+//! Evaluating a program again and again.
+
+use crate::interpreter::{Env, Evaluator, Setting};
+use crate::program::MAIN;
+use crate::{Effects, Evaluation, Program, Value, wording};
+use quadra_syntax::ast::StmtKind;
+use quadra_syntax::{Diagnostic, Name, Script};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// Keeps the result of each top-level statement, and computes one again only if something that it read has changed.
+pub struct Session {
+    evaluator: Evaluator,
+}
+
+impl Session {
+    pub fn new(program: Arc<Program>) -> Session {
+        Session { evaluator: Evaluator::new(program) }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.evaluator.program
+    }
+
+    /// Only a program that descends from the present one, through [`Program::edited`], can reuse its results.
+    pub fn set_program(&mut self, program: Arc<Program>) {
+        self.evaluator.program = program;
+    }
+
+    /// Overrides a parameter or, with `None`, gives it back its default.
+    pub fn set(&mut self, name: Name, setting: Option<Setting>) {
+        if let Some(statement) = self.evaluator.program.definition(name) {
+            self.evaluator.memos.forget(statement);
+        }
+        self.evaluator.settings.retain(|(set, _)| *set != name);
+        self.evaluator.settings.extend(setting.map(|setting| (name, setting)));
+    }
+
+    /// While `flag` is true, evaluation stops as soon as it can. What was finished by then is kept.
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.evaluator.cancel = flag;
+    }
+
+    pub fn evaluate(&mut self) -> Evaluation {
+        let program = self.evaluator.program.clone();
+        let mut errors = program.errors().to_vec();
+        if errors.is_empty() {
+            errors.extend(self.evaluator.settings.iter().filter_map(|&(name, _)| not_a_parameter(&program, name)));
+        }
+        let mut memos = Vec::new();
+        self.evaluator.restart();
+        if errors.is_empty() {
+            crate::with_stack(|| {
+                memos.extend(
+                    program.script().statements().map_while(|statement| self.evaluator.force(MAIN, statement).ok()),
+                );
+            });
+            memos.extend(self.evaluator.memos.take_imported());
+            if self.evaluator.halt.is_none() {
+                self.evaluator.memos.sweep();
+            }
+        }
+        let cancelled = self.evaluator.halt.is_some() && self.evaluator.is_cancelled();
+        errors.extend(self.evaluator.halt.take());
+        Evaluation { program, memos, errors, computed: self.evaluator.memos.computed, cancelled }
+    }
+
+    /// Evaluates a script from [`Script::parse_expression`] among the main script's names. The effects hold its
+    /// errors, but not those of the definitions that it needs.
+    pub fn evaluate_expression(&mut self, script: &Script) -> (Option<Value>, Effects) {
+        let Some(StmtKind::Expr(expr)) = script.statements().next().map(|statement| &statement.kind) else {
+            return (None, Effects { diagnostics: script.errors().to_vec(), ..Effects::default() });
+        };
+        self.evaluator.restart();
+        let (value, mut frame) = crate::with_stack(|| self.evaluator.framed(None, |ev| ev.eval(expr, &Env::top(MAIN))));
+        frame.effects.diagnostics.extend(self.evaluator.halt.take());
+        (value, frame.effects)
+    }
+}
+
+fn not_a_parameter(program: &Program, name: Name) -> Option<Diagnostic> {
+    let statement = program.definition(name);
+    if statement.is_some_and(|statement| matches!(statement.kind, StmtKind::Param(_))) {
+        return None;
+    }
+    let error = Diagnostic::error(format!("the script has no parameter `{name}`"));
+    if let Some(ident) = statement.and_then(|statement| statement.defines()) {
+        return Some(error.at(ident.span).help(format!("to let it be set, write `param {name} = ...`")));
+    }
+    let parameters = program.script().statements().filter(|statement| matches!(statement.kind, StmtKind::Param(_)));
+    let names: Vec<&str> = parameters.filter_map(|statement| Some(statement.defines()?.name.as_str())).collect();
+    Some(error.help(if names.is_empty() {
+        "it has none at all".into()
+    } else {
+        wording::choices(&name, "it has", &names)
+    }))
+}

@@ -1,0 +1,265 @@
+//! The instances that the steps of a `where` move.
+//!
+//! Only the instances that a path reaches are ever made, and moving one changes only its own motion. The tree is
+//! copied when a solid is wanted from it, and then only along the branches in which something moved.
+
+use super::operands::Route;
+use super::{Kind, Link, Node, Op, Placed, Shape};
+use crate::value::check_invertible;
+use crate::{Result, Value};
+use quadra_geometry::Motion;
+use quadra_syntax::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+/// One use of a solid within the solid that owns the steps.
+#[derive(Clone)]
+pub struct Instance {
+    tree: Arc<Mutex<Tree>>,
+    slot: usize,
+}
+
+/// The owner is in slot 0.
+struct Tree(Vec<Slot>);
+
+struct Slot {
+    /// The parent's slot, and the position among its children.
+    parent: Option<(usize, u32)>,
+    /// As it was before the steps.
+    original: Shape,
+    /// Into the parent's frame.
+    motion: Motion,
+    subtracted: bool,
+    children: FxHashMap<u32, usize>,
+    /// The node with all that has moved within it. `None` if that is yet to be worked out.
+    current: Option<Arc<Node>>,
+}
+
+impl Slot {
+    fn new(parent: Option<(usize, u32)>, original: Shape, subtracted: bool) -> Slot {
+        let (motion, current) = (original.0.motion, Some(original.0.node.clone()));
+        Slot { parent, original, motion, subtracted, children: FxHashMap::default(), current }
+    }
+}
+
+impl Tree {
+    /// The slot itself, then each above it.
+    fn ancestry(&self, slot: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(slot), |&slot| Some(self.0[slot].parent?.0))
+    }
+
+    fn placement(&self, slot: usize) -> Motion {
+        let motions = self.ancestry(slot).map(|slot| self.0[slot].motion).filter(|motion| *motion != Motion::IDENTITY);
+        motions.reduce(|inner, outer| inner.then(&outer)).unwrap_or(Motion::IDENTITY)
+    }
+
+    fn child(&mut self, slot: usize, index: u32) -> usize {
+        let next = self.0.len();
+        let parent = &mut self.0[slot];
+        let child = *parent.children.entry(index).or_insert(next);
+        if child == next {
+            let node = &parent.original.0.node;
+            let slot = Slot::new(
+                Some((slot, index)),
+                node.children[index as usize].clone(),
+                parent.subtracted ^ node.subtracts(index),
+            );
+            self.0.push(slot);
+        }
+        child
+    }
+
+    fn shift(&mut self, slot: usize, motion: &Motion) -> Result<()> {
+        let frame = self.0[slot].parent.map_or(Motion::IDENTITY, |(parent, _)| self.placement(parent));
+        let local = if frame == Motion::IDENTITY { *motion } else { frame.then(motion).then(&frame.inverse()) };
+        let moved = self.0[slot].motion.then(&local);
+        check_invertible(&moved)?;
+        self.0[slot].motion = moved;
+        let mut above = self.0[slot].parent;
+        while let Some((parent, _)) = above {
+            above = self.0[parent].current.take().and(self.0[parent].parent);
+        }
+        Ok(())
+    }
+
+    fn current(&mut self, slot: usize) -> Arc<Node> {
+        if let Some(node) = &self.0[slot].current {
+            return node.clone();
+        }
+        let original = self.0[slot].original.0.node.clone();
+        let mut children = original.children.clone();
+        for (index, child) in self.0[slot].children.clone() {
+            let node = crate::with_stack(|| self.current(child));
+            let old = &mut children[index as usize];
+            if !Arc::ptr_eq(&node, &old.0.node) || old.0.motion != self.0[child].motion {
+                *old = Placed { veiled: old.0.veiled, ..Placed::new(node, self.0[child].motion) }.into();
+            }
+        }
+        let node =
+            Node { kind: original.kind.clone(), children, operands: original.operands.clone(), solid: OnceLock::new() };
+        self.0[slot].current.insert(Arc::new(node)).clone()
+    }
+}
+
+impl Instance {
+    fn tree(&self) -> MutexGuard<'_, Tree> {
+        self.tree.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn at(&self, slot: usize) -> Instance {
+        Instance { tree: self.tree.clone(), slot }
+    }
+
+    /// From its own frame to where it stands now.
+    pub fn placement(&self) -> Motion {
+        self.tree().placement(self.slot)
+    }
+
+    /// The instance as a live shape.
+    pub fn shape(&self) -> Shape {
+        let slot = &self.tree().0[self.slot];
+        let link = Some(Box::new(Link::Live(self.clone(), None)));
+        Placed { subtracted: slot.subtracted, link, ..Placed::new(slot.original.0.node.clone(), Motion::IDENTITY) }
+            .into()
+    }
+
+    pub(super) fn snapshot(&self) -> Shape {
+        let mut tree = self.tree();
+        let (subtracted, link) = (tree.0[self.slot].subtracted, Some(Box::new(Link::Copied(self.clone()))));
+        Placed { subtracted, link, ..Placed::new(tree.current(self.slot), tree.placement(self.slot)) }.into()
+    }
+
+    pub(super) fn descend(&self, route: &[u32]) -> Instance {
+        let mut tree = self.tree();
+        self.at(route.iter().fold(self.slot, |slot, &index| tree.child(slot, index)))
+    }
+
+    /// Whether both belong to the steps of one solid.
+    pub fn is_related(&self, other: &Instance) -> bool {
+        Arc::ptr_eq(&self.tree, &other.tree)
+    }
+
+    /// Whether this is `other`, or lies under it and so moves with it.
+    pub fn is_within(&self, other: &Instance) -> bool {
+        self.is_related(other) && self.tree().ancestry(self.slot).any(|slot| slot == other.slot)
+    }
+
+    /// Itself, then each instance above it, up to the owner of the steps.
+    pub fn ancestry(&self) -> Vec<Instance> {
+        self.tree().ancestry(self.slot).map(|slot| self.at(slot)).collect()
+    }
+
+    /// The operand that a path to this instance starts with, index included.
+    pub fn operand(&self) -> Instance {
+        let tree = self.tree();
+        let slots: Vec<usize> = tree.ancestry(self.slot).collect();
+        let is_solid = |node: &Node| !(matches!(node.kind, Kind::List) || node.is_named_list());
+        let node = |slot: usize| &tree.0[slot].original.0.node;
+        let mut named = slots.into_iter().rev().skip_while(|&slot| !matches!(node(slot).kind, Kind::Named(_)));
+        self.at(named.find(|&slot| is_solid(node(slot))).unwrap_or(self.slot))
+    }
+
+    /// Moves the instances as one rigid body. One that lies within another, or is listed twice, moves once.
+    pub fn move_all(instances: &[Instance], motion: &Motion) -> Result<()> {
+        let Some(first) = instances.first() else { return Ok(()) };
+        let mut tree = first.tree();
+        if instances.len() == 1 {
+            return tree.shift(first.slot, motion);
+        }
+        let all: FxHashSet<usize> = instances.iter().map(|instance| instance.slot).collect();
+        let outermost: Vec<usize> = all
+            .iter()
+            .copied()
+            .filter(|&slot| !tree.ancestry(slot).skip(1).any(|above| all.contains(&above)))
+            .collect();
+        outermost.into_iter().try_for_each(|slot| tree.shift(slot, motion))
+    }
+
+    /// The path to it from the owner of the steps, such as `holes[2]` or `body.seat`.
+    pub fn path(&self) -> String {
+        let tree = self.tree();
+        let mut route: Route = tree.ancestry(self.slot).filter_map(|slot| Some(tree.0[slot].parent?.1)).collect();
+        route.reverse();
+        let path = tree.0[0].original.0.node.path_along(&route, true);
+        path.map_or_else(|| "an unnamed solid".into(), |path| path.trim_start_matches('.').to_owned())
+    }
+}
+
+impl PartialEq for Instance {
+    fn eq(&self, other: &Instance) -> bool {
+        self.is_related(other) && self.slot == other.slot
+    }
+}
+
+impl Eq for Instance {}
+
+impl Hash for Instance {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (Arc::as_ptr(&self.tree), self.slot).hash(state);
+    }
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.path())
+    }
+}
+
+/// The operands of a solid, by name, for its steps.
+pub struct Operands {
+    owner: Shape,
+    /// So that a list of operands is made once, however many steps index it.
+    known: Mutex<FxHashMap<Name, Value>>,
+}
+
+impl Operands {
+    /// Makes `solid` the owner of a new tree of instances.
+    pub fn new(solid: &Shape) -> Operands {
+        // The solid may itself be the one operand, so the owner is a Boolean of one term.
+        let owner = Shape::new(
+            Kind::Boolean(Arc::new([Op::Union])),
+            smallvec![solid.now().edited(|placed| placed.veiled = false)],
+        );
+        let tree = Arc::new(Mutex::new(Tree(vec![Slot::new(None, owner, false)])));
+        Operands { owner: Instance { tree, slot: 0 }.shape(), known: Mutex::default() }
+    }
+
+    /// The solid that owns the steps, live.
+    pub fn owner(&self) -> &Shape {
+        &self.owner
+    }
+
+    /// The operand written under this name. `outer` gives the name's meaning outside the steps.
+    pub(crate) fn get(&self, name: Name, mut outer: impl FnMut() -> Option<Value>) -> Option<Value> {
+        let operand = self.owner.0.node.table().get_written(name)?;
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(value) = known().get(&name) {
+            return Some(value.clone());
+        }
+        let value = match self.owner.realize(operand, &mut outer).ok()? {
+            Value::Shape(shape) => Value::Shape(shape),
+            list => list.named(name),
+        };
+        known().insert(name, value.clone());
+        Some(value)
+    }
+
+    /// What the name means further in, as a path from the owner would find it.
+    pub(crate) fn deeper(&self, name: Name) -> Option<Value> {
+        self.owner.member(name).ok().flatten().filter(Value::has_shapes)
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        self.owner.0.node.operand_names()
+    }
+}
+
+impl Shape {
+    /// A live shape as it stands now, with no tie left to its instance.
+    pub fn settled(&self) -> Shape {
+        self.now().edited(|placed| placed.link = None)
+    }
+}

@@ -1,0 +1,79 @@
+//! The command line. Each subcommand has a module, with its `Arguments` and its `main`.
+
+mod run;
+
+use crate::Diagnostic;
+use crate::report::{Style, json};
+use clap::error::ErrorKind;
+use clap::{Parser, Subcommand};
+use quadra_eval::{Error, wording};
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// The script, a check or a file failed.
+const FAILED: u8 = 1;
+/// The command line makes no sense.
+const USAGE: u8 = 2;
+
+/// A solid modeller for people who design parts in code
+#[derive(Parser)]
+#[command(name = "quadra", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Evaluate a script, report on it, and export its outputs
+    Run(run::Arguments),
+}
+
+/// Runs the command that this process was given.
+pub fn main() -> ExitCode {
+    match CommandLine::try_parse() {
+        Ok(CommandLine { command }) => match command {
+            Command::Run(arguments) => run::main(&arguments),
+        },
+        Err(error) => {
+            let is_help = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
+            if !is_help && std::env::args_os().any(|argument| argument == "--json") {
+                let text = error.to_string();
+                let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+                return fail(Error::new(message), true, USAGE);
+            }
+            let _ = error.print();
+            ExitCode::from(if is_help { 0 } else { USAGE })
+        }
+    }
+}
+
+/// Reports an error that is about no place in a script.
+fn fail(error: Error, as_json: bool, status: u8) -> ExitCode {
+    if let Error::Fault(fault) = error {
+        let diagnostic = Diagnostic::placeless(&fault);
+        match as_json {
+            true => drop(print(&format!("{}\n", json::failure(&diagnostic)))),
+            false => complain(&diagnostic.render(Style::of(&io::stderr()))),
+        }
+    }
+    ExitCode::from(status)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    Error::new(format!("cannot read {}: {}", path.display(), wording::io_error(error)))
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no error.
+fn print(text: &str) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+        _ => Ok(()),
+    }
+}
+
+fn complain(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}

@@ -1,0 +1,87 @@
+//! `quadra run`
+
+use super::{FAILED, USAGE, complain, fail, print, unreadable};
+use crate::report::{Facts, Style, json, render_all, summary};
+use crate::{Report, Script, export};
+use quadra_eval::{Error, wording};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The script
+    file: PathBuf,
+    /// Set a parameter to an expression, or to plain text if its default is a string
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<(String, String)>,
+    /// Write the outputs to this file, in the format of its extension
+    #[arg(short, long = "output", value_name = "OUT")]
+    outputs: Vec<PathBuf>,
+    /// Take just the output of this name
+    #[arg(long, value_name = "NAME")]
+    only: Option<String>,
+    #[command(flatten)]
+    export: export::Options,
+    /// Print the report as one JSON object, also on failure
+    #[arg(long)]
+    json: bool,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
+}
+
+pub fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let split = text.split_once('=').filter(|(name, _)| !name.trim().is_empty());
+    split.map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("write it as NAME=VALUE")
+}
+
+pub fn main(arguments: &Arguments) -> ExitCode {
+    if let Err(error) = arguments.outputs.iter().try_for_each(|path| export::check_format(path)) {
+        return fail(error, arguments.json, USAGE);
+    }
+    let script = match Script::open(&arguments.file) {
+        Ok(script) => arguments.settings.iter().fold(script, |script, (name, value)| script.with(name, value)),
+        Err(error) => return fail(unreadable(&arguments.file, &error), arguments.json, FAILED),
+    };
+    let mut report = script.run();
+    report.strict = arguments.strict;
+    if let Some(name) = &arguments.only {
+        report.keep_only(name);
+    }
+    // A run that is after a file does not wait for measures that nobody asked for.
+    let facts = if arguments.json || arguments.outputs.is_empty() { report.measure() } else { Vec::new() };
+    report.write(&arguments.outputs, &arguments.export);
+    let printed = match arguments.json {
+        true => print(&format!("{}\n", json::report(&report, &facts))),
+        false => print_summary(&report, &facts, arguments),
+    };
+    let status = match printed {
+        Ok(()) => ExitCode::from(if report.is_ok() { 0 } else { FAILED }),
+        Err(error) => {
+            fail(Error::new(format!("cannot print the report: {}", wording::io_error(&error))), false, FAILED)
+        }
+    };
+    // The process is about to end, and taking a large model apart would only delay that.
+    std::mem::forget((script, report));
+    status
+}
+
+fn print_summary(report: &Report, facts: &[Facts], arguments: &Arguments) -> std::io::Result<()> {
+    let mut rows = summary::report(report, facts);
+    let diagnostics = report.diagnostics();
+    if report.is_ok() {
+        rows.extend(arguments.outputs.iter().map(|path| ("wrote", path.display().to_string())));
+        if rows.is_empty() {
+            rows.push(("ok", "the script has no `output` or `measure`".into()));
+        }
+    }
+    print(&rows.iter().map(|(heading, text)| format!("{heading:<8}{text}\n")).collect::<String>())?;
+    if !diagnostics.is_empty() {
+        complain(if rows.is_empty() { "" } else { "\n" });
+        complain(&render_all(&diagnostics, Style::of(&std::io::stderr())));
+    }
+    if !report.is_ok() && diagnostics.iter().all(|diagnostic| !diagnostic.is_error()) {
+        complain("\nerror: with `--strict`, a warning fails the run\n");
+    }
+    Ok(())
+}

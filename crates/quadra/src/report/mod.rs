@@ -1,0 +1,166 @@
+//! What a run found, for people and for programs.
+
+mod diagnostic;
+pub(crate) mod json;
+pub(crate) mod summary;
+
+pub use diagnostic::Diagnostic;
+pub(crate) use diagnostic::{Style, render_all};
+
+use crate::export::{Job, Options};
+use quadra_eval::{Error, Evaluation, Output, Result, Value, wording};
+use quadra_geometry::Aabb;
+use quadra_solid::Measures;
+use quadra_syntax::{Name, Severity};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// The result of running a script.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) evaluation: Evaluation,
+    /// Those that are to be measured and exported.
+    pub(crate) outputs: Vec<Output>,
+    /// What went wrong after the evaluation, in measuring or exporting.
+    later: Vec<quadra_syntax::Diagnostic>,
+    cancel: Arc<AtomicBool>,
+    /// Whether a warning fails the run.
+    pub(crate) strict: bool,
+}
+
+/// What is measured on an output.
+pub(crate) struct Facts {
+    pub name: String,
+    pub measures: Measures,
+    pub bounds: Aabb,
+    /// Each part's name and volume, if it is an assembly.
+    pub parts: Option<Vec<(String, f64)>>,
+}
+
+impl Report {
+    pub(crate) fn new(evaluation: Evaluation, cancel: Arc<AtomicBool>) -> Report {
+        Report {
+            outputs: evaluation.outputs().cloned().collect(),
+            evaluation,
+            later: Vec::new(),
+            cancel,
+            strict: false,
+        }
+    }
+
+    /// Whether there has been no error, and every check holds.
+    pub fn is_ok(&self) -> bool {
+        !self.raw_diagnostics().any(|diagnostic| self.strict || diagnostic.severity == Severity::Error)
+    }
+
+    /// The errors and warnings, in the order of the script.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.raw_diagnostics().map(|diagnostic| Diagnostic::new(diagnostic, self.evaluation.program())).collect()
+    }
+
+    fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
+        self.evaluation.diagnostics().into_iter().chain(&self.later)
+    }
+
+    /// The value of a parameter, a measure or any other top-level definition, if it is a number.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.evaluation.value(Name::new(name))?.get()
+    }
+
+    /// The value of a top-level definition, if it is a point or another list of numbers.
+    pub fn numbers(&self, name: &str) -> Option<Vec<f64>> {
+        Some(self.evaluation.value(Name::new(name)).and_then(Value::as_list)?.numbers()?.to_vec())
+    }
+
+    /// Measures the outputs, and gives the object that `quadra run --json` prints.
+    pub fn to_json(&self) -> String {
+        let mut report = self.clone();
+        let facts = report.measure();
+        json::report(&report, &facts).to_string()
+    }
+
+    /// Writes the outputs in the format that the extension picks, with meshes within `tolerance` millimetres of the
+    /// true surface, and returns any warnings. If the run or the export fails, an earlier file is left as it was.
+    pub fn export(&self, path: impl AsRef<Path>, tolerance: f64) -> std::result::Result<Vec<Diagnostic>, Diagnostic> {
+        let mut report = self.clone();
+        if !(tolerance > 0.0 && tolerance.is_finite()) {
+            report.note(Err::<(), _>(Error::new("the tolerance must be a number above 0")));
+        }
+        let known = report.diagnostics().len();
+        let mut options = Options::default();
+        options.tolerance = tolerance;
+        report.write(&[path.as_ref().to_owned()], &options);
+        let mut diagnostics = report.diagnostics();
+        match diagnostics.iter().position(Diagnostic::is_error) {
+            Some(error) => Err(diagnostics.swap_remove(error)),
+            None => Ok(diagnostics.split_off(known)),
+        }
+    }
+
+    /// Records the error, if there is one.
+    pub(crate) fn note<T>(&mut self, result: Result<T>) -> Option<T> {
+        result
+            .map_err(|error| match error {
+                Error::Fault(fault) => self.later.push(*fault),
+                Error::Reported | Error::Halted => {}
+            })
+            .ok()
+    }
+
+    /// Keeps just the output of this name.
+    pub(crate) fn keep_only(&mut self, name: &str) {
+        let names: Vec<&str> = self.outputs.iter().map(|output| output.name.as_str()).collect();
+        if !names.contains(&name) && self.is_ok() {
+            let help =
+                if names.is_empty() { "it has none at all".into() } else { wording::choices(name, "it has", &names) };
+            self.note(Err::<(), _>(Error::new(format!("the script has no output `{name}`")).help(help)));
+        }
+        self.outputs.retain(|output| output.name == name);
+    }
+
+    /// An output that cannot be measured is left out, with an error.
+    pub(crate) fn measure(&mut self) -> Vec<Facts> {
+        let facts: Vec<Result<Facts>> = self
+            .outputs
+            .iter()
+            .map(|output| Facts::of(output, &self.cancel).map_err(|error| error.at(output.span)))
+            .collect();
+        facts.into_iter().filter_map(|facts| self.note(facts)).collect()
+    }
+
+    /// Writes all the files or, if anything has failed or fails now, none.
+    pub(crate) fn write(&mut self, paths: &[PathBuf], options: &Options) {
+        if paths.is_empty() || !self.is_ok() {
+            return;
+        }
+        if self.outputs.is_empty() {
+            self.note(Err::<(), _>(
+                Error::new("the script has no output to write").help("name the solid to export with `output name`"),
+            ));
+            return;
+        }
+        let mut job = Job { outputs: &self.outputs, options, cancel: &self.cancel, warnings: Vec::new() };
+        let written = job.write(paths);
+        self.later.append(&mut job.warnings);
+        if let Some(written) = self.note(written).filter(|_| self.is_ok()) {
+            self.note(written.commit());
+        }
+    }
+}
+
+impl Facts {
+    pub fn of(output: &Output, cancel: &Arc<AtomicBool>) -> Result<Facts> {
+        let (name, shape) = (output.name.clone(), &output.shape);
+        let Some(parts) = shape.parts()? else {
+            return Ok(Facts { name, measures: shape.measures(cancel)?, bounds: shape.bounds(cancel)?, parts: None });
+        };
+        let measures = parts.iter().map(|part| part.shape.measures(cancel)).collect::<Result<Vec<_>>>()?;
+        let bounds = parts
+            .iter()
+            .try_fold(Aabb::EMPTY, |all, part| part.shape.bounds(cancel).map(|bounds| all.union(&bounds)))?;
+        let volumes =
+            parts.iter().zip(&measures).map(|(part, measures)| (part.name.clone(), measures.volume)).collect();
+        Ok(Facts { name, measures: quadra_eval::shape::together(&measures), bounds, parts: Some(volumes) })
+    }
+}

@@ -1,0 +1,19 @@
+//! Syntax trees of `.csg` scripts.
+//!
+//! Internal to Quadra: only the `quadra` crate has a stable API.
+
+pub mod ast;
+mod decode;
+mod diagnostic;
+mod name;
+mod parse;
+mod script;
+mod span;
+pub mod tokens;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Severity};
+pub use name::Name;
+pub use parse::MAX_NESTING;
+pub use script::{Item, Position, Script};
+pub use span::{ItemId, Span};

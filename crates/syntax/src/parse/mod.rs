@@ -1,0 +1,158 @@
+//! From pest's pairs to the syntax tree.
+
+mod expressions;
+mod mistakes;
+mod statements;
+
+use crate::ast::{Ident, Stmt, StmtKind};
+use crate::tokens::{Kind, significant};
+use crate::{Diagnostic, Item, ItemId, Name, Span};
+use pest::Parser;
+use quadra_grammar::{Grammar, Rule};
+use std::sync::Arc;
+
+/// How deep brackets, signs, powers and members may nest.
+pub const MAX_NESTING: usize = 200;
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
+type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+
+/// Builds one top-level statement.
+struct Builder<'a> {
+    /// What pest was given. The offsets of pairs count from its start.
+    text: &'a str,
+    item: ItemId,
+    /// Where in `text` the statement starts.
+    base: usize,
+    depth: usize,
+    errors: &'a mut Vec<Diagnostic>,
+}
+
+/// The first statement at or after `offset`.
+pub fn item(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<Item> {
+    with_stack(|| {
+        let text = &text[offset..];
+        let mut pairs = Grammar::parse(Rule::item, text).expect("the grammar accepts any text");
+        let pair = pairs.next().filter(|pair| pair.as_rule() == Rule::statement)?;
+        let (base, mut end) = (pair.as_span().start(), pair.as_span().end());
+        let mut builder = Builder { text, item: ItemId::fresh(), base, depth: 0, errors };
+        let statement = builder.statement(pair).map(Arc::new);
+        if let Some(brace) = pairs.next() {
+            end = brace.as_span().end();
+            if statement.is_some() {
+                let error = builder.mistake(&brace, &brace);
+                builder.errors.extend(error);
+            }
+        }
+        Some(Item { id: builder.item, range: offset + base..offset + end, statement })
+    })
+}
+
+/// All of `text`, as one expression.
+pub fn expression(text: &str, errors: &mut Vec<Diagnostic>) -> Item {
+    with_stack(|| {
+        let mut pairs = Grammar::parse(Rule::expression, text).expect("the grammar accepts any text");
+        let mut builder = Builder { text, item: ItemId::fresh(), base: 0, depth: 0, errors };
+        let pair = pairs.next().expect("an expression");
+        let expr = builder.expr(pair.clone()).and_then(|expr| {
+            match pairs.next().and_then(|end| builder.mistake(&end, &pair)) {
+                Some(error) => Err(error.into()),
+                None => Ok(expr),
+            }
+        });
+        let expr = expr.map_err(|error| builder.errors.push(*error)).ok();
+        let statement = expr.map(|expr| Stmt { off: false, label: None, span: expr.span, kind: StmtKind::Expr(expr) });
+        Item { id: builder.item, range: 0..text.len(), statement: statement.map(Arc::new) }
+    })
+}
+
+/// Refuses text, from `offset` on, that would take pest too deep. The item is a place for the error to point at.
+pub fn too_deep(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<Item> {
+    // Besides brackets, only the condition of an `if` makes the grammar recurse.
+    let mut open: Vec<&str> = Vec::new();
+    let token = significant(&text[offset..]).find(|token| {
+        if token.kind == Kind::Close {
+            open.truncate(open.iter().rposition(|&opener| opener != "if").map_or(0, |index| index + 1));
+        }
+        match token.text {
+            ")" => drop(open.pop_if(|opener| *opener == "(")),
+            "]" => drop(open.pop_if(|opener| *opener == "[")),
+            "}" => drop(open.pop_if(|opener| *opener == "{")),
+            "{" => {
+                open.pop_if(|opener| *opener == "if");
+                open.push("{");
+            }
+            "(" | "[" | "if" => open.push(token.text),
+            _ => {}
+        }
+        open.len() > MAX_NESTING
+    })?;
+    let id = ItemId::fresh();
+    errors.push(nesting_error().at(Span { item: id, start: 0, end: token.text.len() as u32 }));
+    Some(Item { id, range: offset + token.range.start..offset + token.range.end, statement: None })
+}
+
+fn nesting_error() -> Diagnostic {
+    Diagnostic::error(format!("this is nested more than {MAX_NESTING} deep"))
+        .help("give the inner parts names of their own, or look for brackets that are never closed")
+}
+
+fn with_stack<T>(parse: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(4 << 20, 8 << 20, parse)
+}
+
+impl<'a> Builder<'a> {
+    fn span_of(&self, start: usize, end: usize) -> Span {
+        Span { item: self.item, start: (start - self.base) as u32, end: (end - self.base) as u32 }
+    }
+
+    fn span(&self, pair: &Pair) -> Span {
+        self.span_of(pair.as_span().start(), pair.as_span().end())
+    }
+
+    fn ident(&self, pair: &Pair) -> Ident {
+        Ident { name: Name::new(pair.as_str()), span: self.span(pair) }
+    }
+
+    fn children(&self, parent: Pair<'a>) -> Children<'a> {
+        Children { rest: parent.clone().into_inner(), parent }
+    }
+
+    /// The next child, unless it is a mistake.
+    fn next(&self, children: &mut Children<'a>) -> Result<Option<Pair<'a>>> {
+        let Some(pair) = children.rest.next() else { return Ok(None) };
+        self.mistake(&pair, &children.parent).map_or(Ok(Some(pair)), |error| Err(error.into()))
+    }
+
+    /// The next child, where the grammar always gives one.
+    fn take(&self, children: &mut Children<'a>) -> Result<Pair<'a>> {
+        Ok(self.next(children)?.expect("the grammar gives this part, or a mistake in its place"))
+    }
+
+    /// Builds each of the remaining children.
+    fn each<T>(&mut self, mut children: Children<'a>, build: fn(&mut Self, Pair<'a>) -> Result<T>) -> Result<Vec<T>> {
+        let mut built = Vec::new();
+        while let Some(pair) = self.next(&mut children)? {
+            built.push(build(self, pair)?);
+        }
+        Ok(built)
+    }
+
+    fn deepen(&mut self, span: Span) -> Result<()> {
+        self.depth += 1;
+        // Each bracket takes a level for itself and one for an operator within it.
+        if self.depth > 2 * MAX_NESTING { Err(nesting_error().at(span).into()) } else { Ok(()) }
+    }
+}
+
+struct Children<'a> {
+    parent: Pair<'a>,
+    rest: Pairs<'a>,
+}
+
+impl<'a> Children<'a> {
+    fn next_if(&mut self, rule: Rule) -> Option<Pair<'a>> {
+        self.rest.peek().filter(|pair| pair.as_rule() == rule).and_then(|_| self.rest.next())
+    }
+}
