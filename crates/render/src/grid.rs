@@ -68,12 +68,6 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    /// Row by row.
-    #[inline]
-    pub fn pixels(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.rows.clone().flat_map(|y| self.columns.clone().map(move |x| (x, y)))
-    }
-
     /// The centres of a whole tile's pixels, also those beyond the picture.
     pub fn centers(&self) -> impl Iterator<Item = Vec2> {
         (0..TILE * TILE).map(|i| center(self.columns.start + i % TILE, self.rows.start + i / TILE))
@@ -121,8 +115,14 @@ pub(crate) fn tile(size: Size, x: usize, y: usize) -> Tile {
 pub(crate) type Grid = Tiles<Sample>;
 
 impl Grid {
+    /// The row of the tile that holds a pixel.
+    #[inline]
+    pub fn row(&self, x: usize, y: usize) -> &[Sample; TILE] {
+        self.around(x, y).as_chunks().0.get(y % TILE).unwrap_or(&[Sample::NONE; TILE])
+    }
+
     #[inline]
     pub fn at(&self, x: usize, y: usize) -> &Sample {
-        self.around(x, y).get(y % TILE * TILE + x % TILE).unwrap_or(&Sample::NONE)
+        &self.row(x, y)[x % TILE]
     }
 }

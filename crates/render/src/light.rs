@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 use nalgebra::Vector4;
 use quadra_geometry::Vec2;
 use quadra_solid::Color;
+use wide::f32x4;
 
+use crate::camera::SPREAD;
 use crate::grid::{Sample, Seen};
 use crate::{Projection, Viewport};
 
@@ -44,50 +46,74 @@ impl Srgb {
     }
 }
 
-pub(crate) struct Lighting<'a> {
-    viewport: &'a Viewport,
-    srgb: &'a Srgb,
-    /// The key light is a lamp near enough to shade across a flat face.
-    lamp: Seen,
+/// From the target, in heights of the view. The key light is a lamp near enough to shade across a flat face.
+const LAMP: Seen = Seen::new(-1.1, 1.25, -1.85);
+const FILL: Seen = Seen::new(0.86, -0.12, -0.50);
+
+pub(crate) struct Lighting {
+    srgb: &'static Srgb,
+    /// The picture's middle, and a pixel's share of its height.
+    middle: Vec2,
+    pitch: f64,
+    /// How far the line of sight turns over that height.
+    spread: f32,
     /// The distance between the lines that hatch a section, in pixels.
     hatch: f32,
 }
 
-impl<'a> Lighting<'a> {
-    pub fn new(viewport: &'a Viewport) -> Lighting<'a> {
-        let hatch = (viewport.size().extent().min() as f32 / 70.0).max(8.0);
-        Lighting { viewport, srgb: &SRGB, lamp: Seen::new(-0.42, 0.66, -0.62) * 2.2, hatch }
+impl Lighting {
+    pub fn new(viewport: &Viewport) -> Lighting {
+        let extent = viewport.size().extent();
+        let spread = if viewport.camera().projection == Projection::Perspective { SPREAD as f32 } else { 0.0 };
+        let hatch = (extent.min() as f32 / 70.0).max(8.0);
+        Lighting { srgb: &SRGB, middle: extent / 2.0, pitch: extent.y.recip(), spread, hatch }
     }
 
-    /// The colour of a sample that sees the share `open` of the sky.
+    /// The colours of up to four samples, each at a point of the screen and open to a share of the sky.
     #[inline]
-    pub fn color(&self, sample: &Sample, pixel: Vec2, open: f32) -> Rgba {
-        if !sample.is_hit() {
-            return Rgba::zeros();
-        }
-        let (camera, normal) = (self.viewport.camera(), sample.normal);
-        // From the target, in heights of the view.
-        let place = self.viewport.seen(pixel, camera.distance()).xy().cast::<f32>() / camera.height() as f32;
-        let to_eye = match camera.projection {
-            Projection::Perspective => (-place * crate::camera::SPREAD as f32).push(-1.0).normalize(),
-            Projection::Orthographic => -Seen::z(),
+    pub fn colors(&self, samples: [(&Sample, Vec2, f32); 4]) -> [Rgba; 4] {
+        let each = |part: &dyn Fn(&(&Sample, Vec2, f32)) -> f32| f32x4::from_array(samples.each_ref().map(part));
+        let x = each(&|(_, pixel, _)| ((pixel.x - self.middle.x) * self.pitch) as f32);
+        let y = each(&|(_, pixel, _)| ((self.middle.y - pixel.y) * self.pitch) as f32);
+        let normal = [0, 1, 2].map(|k| each(&|(sample, ..)| sample.normal[k]));
+        let [key, rest, gloss] = self.light([x, y], normal, each(&|sample| sample.2)).map(f32x4::to_array);
+        std::array::from_fn(|i| {
+            let (sample, pixel, _) = samples[i];
+            let mut albedo = self.srgb.decode(sample.color);
+            if !sample.is_hit() {
+                return Rgba::zeros();
+            } else if sample.face().is_none() {
+                albedo = self.hatched(albedo, pixel, sample.part);
+            }
+            let light = Seen::new(1.0, 0.97, 0.92) * key[i] + Seen::new(0.96, 0.99, 1.04) * rest[i];
+            albedo.component_mul(&light).add_scalar(gloss[i]).push(1.0)
+        })
+    }
+
+    /// The warm light of the lamp, the cool light of the fill and the sky, and what the surface mirrors.
+    #[inline]
+    fn light(&self, [x, y]: [f32x4; 2], normal: [f32x4; 3], open: f32x4) -> [f32x4; 3] {
+        let dot = |a: [f32x4; 3], b: [f32x4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let unit = |vector: [f32x4; 3]| {
+            let scale = 1.0 / dot(vector, vector).sqrt();
+            vector.map(|part| part * scale)
         };
-        let to_lamp = (self.lamp - place.push(0.0)).normalize();
-        let wrapped = |cosine: f32| ((cosine + 0.15) / 1.15).max(0.0);
-        let key = wrapped(normal.dot(&to_lamp));
-        let fill = wrapped(normal.dot(&Seen::new(0.84, -0.05, -0.54)));
-        let sky = 0.5 + 0.5 * normal.y;
-        let facing = normal.dot(&to_eye).max(0.0);
-        let direct = Seen::new(0.80, 0.77, 0.72) * key * (0.4 + 0.6 * key) + Seen::new(0.13, 0.14, 0.16) * fill;
-        let ambient = Seen::repeat(0.13 + 0.17 * sky + 0.08 * facing);
-        let light = direct * (0.35 + 0.65 * open) + ambient * open;
-        let mirror = normal.dot(&(to_lamp + to_eye).normalize()).max(0.0).powi(16);
-        let gloss = (0.07 * mirror + 0.20 * mirror.powi(5) + 0.10 * (1.0 - facing).powi(4) * sky) * open;
-        let mut albedo = self.srgb.decode(sample.color);
-        if sample.face().is_none() {
-            albedo = self.hatched(albedo, pixel, sample.part);
-        }
-        albedo.component_mul(&light).add_scalar(gloss).map(|x| x.min(1.0)).push(1.0)
+        let positive = |value: f32x4| value.fast_max(f32x4::ZERO);
+        let squared = |value: f32x4, times: usize| (0..times).fold(value, |power, _| power * power);
+        let to_eye = unit([x * -self.spread, y * -self.spread, -f32x4::ONE]);
+        let to_lamp = unit([LAMP.x - x, LAMP.y - y, f32x4::splat(LAMP.z)]);
+        let halfway = unit([0, 1, 2].map(|k| to_eye[k] + to_lamp[k]));
+        // Broad lights reach a little way round the side.
+        let key = positive(dot(normal, to_lamp) * 0.87 + 0.13);
+        let fill = positive(dot(normal, [FILL.x, FILL.y, FILL.z].map(f32x4::splat)) * 0.87 + 0.13);
+        let (sky, facing) = (0.5 + 0.5 * normal[1], positive(dot(normal, to_eye)));
+        let mirror = squared(positive(dot(normal, halfway)), 4);
+        // A tall soft box beside the lamp draws a band of light down upright cylinders.
+        let band = squared(positive(1.0 - squared(normal[0] - 1.3 * halfway[0], 1)), 5);
+        let gloss = 0.04 * mirror + 0.22 * squared(mirror, 3) + 0.035 * band + 0.12 * squared(1.0 - facing, 2) * sky;
+        let lit = 0.3 + 0.7 * open;
+        let rest = 0.17 * fill * lit + (0.10 + 0.27 * sky + 0.06 * facing) * open;
+        [key * (0.40 + 0.36 * key + 0.12 * band) * lit, rest, gloss * open]
     }
 
     /// A cut face is paler than its part, and ruled. Parts in turn lean opposite ways, as on a drawing.

@@ -59,7 +59,7 @@ pub(crate) struct Linker<'a> {
     pub bodies: &'a [Body<'a>],
     pub viewport: &'a Viewport,
     pub grid: &'a Grid,
-    pub lighting: &'a Lighting<'a>,
+    pub lighting: &'a Lighting,
     pub quality: Quality,
 }
 
@@ -86,17 +86,19 @@ impl Linker<'_> {
         if [(x, y), (x + TILE, y), (x, y + TILE)].iter().all(|&(x, y)| self.grid.around(x, y).is_empty()) {
             return links;
         }
-        for (x, y) in tile.pixels() {
-            let first = self.grid.at(x, y);
-            for (axis, (next_x, next_y)) in [(0, (x + 1, y)), (1, (x, y + 1))] {
-                let second = self.grid.at(next_x, next_y);
-                let differs = first.is_near_detail
-                    || second.is_near_detail
-                    || !is_alike(first, second)
-                    || (!first.is_flat && self.is_apart([center(x, y), center(next_x, next_y)], [first, second], 1.0));
-                if differs && next_x < size.width() && next_y < size.height() {
-                    let (halves, strokes) = Default::default();
-                    links.push(Link { first: [x as u16, y as u16], axis, halves, strokes });
+        for y in tile.rows.clone() {
+            let (row, below) = (self.grid.row(x, y), self.grid.row(x, y + 1));
+            for (i, x) in tile.columns.clone().enumerate() {
+                let right = row.get(i + 1).unwrap_or_else(|| self.grid.at(x + 1, y));
+                for (axis, next, second) in [(0, (x + 1, y), right), (1, (x, y + 1), &below[i])] {
+                    let first = &row[i];
+                    let pixels = || [center(x, y), center(next.0, next.1)];
+                    let differs = (first.is_near_detail | second.is_near_detail | !is_alike(first, second))
+                        || (!first.is_flat && self.is_apart(pixels, [first, second], 1.0));
+                    if differs && next.0 < size.width() && next.1 < size.height() {
+                        let (halves, strokes) = Default::default();
+                        links.push(Link { first: [x as u16, y as u16], axis, halves, strokes });
+                    }
                 }
             }
         }
@@ -111,15 +113,15 @@ impl Linker<'_> {
             link.strokes.extend(self.stroke(link, last, stop));
             last = stop;
         }
-        let mut lit: Option<(&Sample, Rgba)> = None;
-        for (step, sample) in between.iter().enumerate() {
-            let half = 2 * step / STEPS;
-            if !is_alike(sample, ends[half]) {
-                let known = lit.filter(|(last, _)| is_alike(last, sample));
-                let color = known.map_or_else(|| self.lighting.color(sample, link.point(share(step)), 1.0), |k| k.1);
-                lit = Some((sample, color));
-                link.halves[half].share += 1.0 / STEPS as f32;
-                link.halves[half].color += color / STEPS as f32;
+        for (half, samples) in between.chunks_exact(STEPS / 2).enumerate() {
+            let is_foreign = |step: &usize| !is_alike(&samples[*step], ends[half]);
+            if (0..STEPS / 2).any(|step| is_foreign(&step)) {
+                let place = |step: usize| link.point(share(half * STEPS / 2 + step));
+                let colors = self.lighting.colors(std::array::from_fn(|step| (&samples[step], place(step), 1.0)));
+                for step in (0..STEPS / 2).filter(is_foreign) {
+                    link.halves[half].share += 1.0 / STEPS as f32;
+                    link.halves[half].color += colors[step] / STEPS as f32;
+                }
             }
         }
     }
@@ -128,7 +130,7 @@ impl Linker<'_> {
     fn stroke(&self, link: &Link, (from, a): Stop, (to, b): Stop) -> Option<Stroke> {
         let darkness = if a.is_on_sheet_of(b) && a.is_flat {
             return None;
-        } else if a.part != b.part || self.is_apart([link.point(from), link.point(to)], [a, b], to - from) {
+        } else if a.part != b.part || self.is_apart(|| [link.point(from), link.point(to)], [a, b], to - from) {
             CONTOUR
         } else if a.sheet == b.sheet {
             return None;
@@ -141,12 +143,13 @@ impl Linker<'_> {
     /// Whether two samples, `spacing` pixels apart, cannot be neighbours on a smooth surface. There each lies within
     /// about that spacing of the other's tangent plane, even at a silhouette.
     #[inline]
-    fn is_apart(&self, pixels: [Vec2; 2], [a, b]: [&Sample; 2], spacing: f64) -> bool {
+    fn is_apart(&self, pixels: impl Fn() -> [Vec2; 2], [a, b]: [&Sample; 2], spacing: f64) -> bool {
         let depth = f64::from(a.depth);
         let allowed = 2.0 * spacing * self.viewport.pixel_size(depth) + 4e-7 * depth.abs();
         if f64::from(a.depth - b.depth).abs() < allowed {
             return false;
         }
+        let pixels = pixels();
         let chord = self.viewport.seen(pixels[0], depth) - self.viewport.seen(pixels[1], f64::from(b.depth));
         [a, b].iter().any(|sample| chord.dot(&sample.normal.cast()).abs() > allowed)
     }

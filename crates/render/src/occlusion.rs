@@ -13,14 +13,17 @@ const BLUR: [f32; 5] = [0.5, 1.0, 1.0, 1.0, 0.5];
 
 #[derive(Clone, Copy)]
 struct Point {
-    /// In heights of the view. The background is far off, with no normal.
+    /// In heights of the view. The background is far off, with no normal and no pitch.
     place: Seen,
     normal: Seen,
+    /// The width of a pixel there, in the same units.
+    pitch: f32,
 }
 
 pub(crate) struct Occlusion<'a> {
     viewport: &'a Viewport,
     width: usize,
+    height: usize,
     points: Vec<Point>,
     open: Vec<f32>,
 }
@@ -28,7 +31,7 @@ pub(crate) struct Occlusion<'a> {
 impl<'a> Occlusion<'a> {
     pub fn new(grid: &Grid, viewport: &'a Viewport) -> Occlusion<'a> {
         let (width, height) = (viewport.size().width().div_ceil(2), viewport.size().height().div_ceil(2));
-        let mut occlusion = Occlusion { viewport, width, points: Vec::new(), open: Vec::new() };
+        let mut occlusion = Occlusion { viewport, width, height, points: Vec::new(), open: Vec::new() };
         let point = |i: usize| (2 * (i % width), 2 * (i / width));
         occlusion.points =
             (0..width * height).into_par_iter().map(point).map(|(x, y)| occlusion.point(grid.at(x, y), x, y)).collect();
@@ -49,33 +52,35 @@ impl<'a> Occlusion<'a> {
     /// The share of the sky that the sample at a pixel sees.
     #[inline]
     pub fn at(&self, sample: &Sample, x: usize, y: usize) -> f32 {
-        let (left, right, top, bottom) = (x / 2, x.div_ceil(2), y / 2, y.div_ceil(2));
-        let taps = [(left, top, 1.0), (right, top, 1.0), (left, bottom, 1.0), (right, bottom, 1.0)];
-        self.mean(&self.point(sample, x, y), taps.into_iter())
+        let (left, top) = (x / 2, y / 2);
+        let (right, bottom) = (x.div_ceil(2).min(self.width - 1), y.div_ceil(2).min(self.height - 1));
+        let taps = [(left, top), (right, top), (left, bottom), (right, bottom)];
+        let [a, b, c, d] = taps.map(|(x, y)| self.open[y * self.width + x]);
+        if (a - b).abs() + (a - c).abs() + (a - d).abs() < 0.04 {
+            return (a + b + c + d) / 4.0;
+        }
+        self.mean(&self.point(sample, x, y), taps.into_iter().map(|(x, y)| (x, y, 1.0)))
     }
 
     #[inline]
     fn point(&self, sample: &Sample, x: usize, y: usize) -> Point {
-        let place = self.viewport.seen(center(x, y), f64::from(sample.depth)) * self.viewport.camera().height().recip();
-        Point { place: if sample.is_hit() { place.cast() } else { Seen::repeat(1e15) }, normal: sample.normal }
+        if !sample.is_hit() {
+            return Point { place: Seen::repeat(1e15), normal: Seen::zeros(), pitch: 0.0 };
+        }
+        let (depth, scale) = (f64::from(sample.depth), self.viewport.camera().height().recip());
+        let place = (self.viewport.seen(center(x, y), depth) * scale).cast();
+        Point { place, normal: sample.normal, pitch: (self.viewport.pixel_size(depth) * scale) as f32 }
     }
 
     #[inline]
     fn index(&self, x: usize, y: usize) -> Option<usize> {
-        Some(y.wrapping_mul(self.width).wrapping_add(x)).filter(|&i| x < self.width && i < self.points.len())
-    }
-
-    /// The width of a pixel at a point, in heights of the view.
-    #[inline]
-    fn pitch(&self, point: &Point) -> f32 {
-        let height = self.viewport.camera().height();
-        (self.viewport.pixel_size(f64::from(point.place.z) * height) * height.recip()) as f32
+        (x < self.width && y < self.height).then(|| y * self.width + x)
     }
 
     fn update(&mut self, value: impl Fn(&Self, usize, usize) -> f32 + Sync) {
         let mut open = vec![1.0; self.points.len()];
         open.par_chunks_mut(self.width).zip(self.points.par_chunks(self.width)).enumerate().for_each(|(y, row)| {
-            for (x, (open, _)) in row.0.iter_mut().zip(row.1).enumerate().filter(|(_, (_, p))| p.place.z < 1e15) {
+            for (x, (open, _)) in row.0.iter_mut().zip(row.1).enumerate().filter(|(_, (_, p))| p.pitch > 0.0) {
                 *open = value(self, x, y);
             }
         });
@@ -85,7 +90,7 @@ impl<'a> Occlusion<'a> {
     #[inline]
     fn estimate(&self, x: usize, y: usize, pattern: &[(isize, isize); TAPS], radius: f32) -> f32 {
         let here = &self.points[y * self.width + x];
-        let falloff = (4.0 * radius * self.pitch(here)).powi(-2);
+        let falloff = (4.0 * radius * here.pitch).powi(-2);
         let mut hidden = 0.0;
         for &(right, down) in pattern {
             if let Some(other) = self.index(x.wrapping_add_signed(right), y.wrapping_add_signed(down)) {
@@ -95,15 +100,15 @@ impl<'a> Occlusion<'a> {
                 hidden += (rise - 0.08).max(0.0) / (1.0 + squared * falloff);
             }
         }
-        1.0 / (1.0 + 4.0 * hidden / TAPS as f32)
+        1.0 / (1.0 + 5.5 * hidden / TAPS as f32)
     }
 
     /// The mean of the taps that lie on much the same surface as `here`.
     #[inline]
     fn mean(&self, here: &Point, taps: impl Iterator<Item = (usize, usize, f32)>) -> f32 {
-        let (mut sum, mut total, reach) = (1e-6, 1e-6, 3.0 * self.pitch(here));
+        let (mut sum, mut total, reach) = (1e-6, 1e-6, 3.0 * here.pitch);
         for (x, y, weight) in taps {
-            let Some(index) = self.index(x, y).filter(|&index| self.points[index].place.z < 1e15) else { continue };
+            let Some(index) = self.index(x, y).filter(|&index| self.points[index].pitch > 0.0) else { continue };
             let other = &self.points[index];
             let is_alike =
                 (other.normal.dot(&here.normal) > 0.8) & ((other.place - here.place).dot(&here.normal).abs() < reach);

@@ -2,7 +2,7 @@
 
 use quadra_solid::Color;
 
-use crate::grid::{Grid, TILE, Tile, Tiles, center};
+use crate::grid::{Grid, Sample, TILE, Tile, Tiles, center};
 use crate::light::{Lighting, Rgba, SRGB};
 use crate::links::{Foreign, Link, Stroke};
 use crate::occlusion::Occlusion;
@@ -16,7 +16,7 @@ pub(crate) struct Painter<'a> {
     pub grid: &'a Grid,
     pub links: &'a Tiles<Link>,
     pub occlusion: Option<&'a Occlusion<'a>>,
-    pub lighting: &'a Lighting<'a>,
+    pub lighting: &'a Lighting,
     pub background: Color,
     /// In pixels.
     pub line_width: f32,
@@ -54,26 +54,35 @@ impl Painter<'_> {
         let around = [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)].map(|(x, y): (isize, isize)| {
             self.links.around(left.wrapping_add_signed(x * TILE as isize), top.wrapping_add_signed(y * TILE as isize))
         });
-        if self.grid.around(left, top).is_empty() && around[..].iter().all(|links| links.is_empty()) {
+        if self.grid.around(left, top).is_empty() && around.iter().all(|links| links.is_empty()) {
             return;
         }
         let mut arms = [[Arm::default(); 2]; TILE * TILE];
         around.into_iter().flatten().for_each(|link| self.spread(link, tile, &mut arms));
-        for (x, y) in tile.pixels() {
-            let (sample, arms) = (self.grid.at(x, y), &arms[y % TILE * TILE + x % TILE]);
-            let is_crossed = arms[0].foreign.share + arms[1].foreign.share > 0.0;
-            if !sample.is_hit() && !is_crossed {
-                continue;
+        for (y, (line, arms)) in tile.rows.clone().zip(band.chunks_mut(width).zip(arms.chunks(TILE))) {
+            let quads = line[tile.columns.clone()].chunks_mut(4).zip(self.grid.row(left, y).as_chunks().0);
+            for (quad, (colors, samples)) in quads.enumerate() {
+                self.paint_four((left + 4 * quad, y), samples, &arms[4 * quad..][..4], colors);
             }
-            let open = self.occlusion.filter(|_| sample.is_hit()).map_or(1.0, |occlusion| occlusion.at(sample, x, y));
-            let mut color = self.lighting.color(sample, center(x, y), open);
-            if is_crossed {
-                color = blend(color, open, arms);
-            }
-            let light = 1.0 - ink(arms) * (1.0 - INK.sqrt());
+        }
+    }
+
+    #[inline]
+    fn paint_four(&self, (x, y): (usize, usize), samples: &[Sample; 4], arms: &[[Arm; 2]], colors: &mut [Color]) {
+        let is_crossed = |i: usize| arms[i][0].foreign.share + arms[i][1].foreign.share > 0.0;
+        if !(0..4).any(|i| samples[i].is_hit() || is_crossed(i)) {
+            return;
+        }
+        let open = [0, 1, 2, 3].map(|i| {
+            let occlusion = self.occlusion.filter(|_| samples[i].is_hit());
+            occlusion.map_or(1.0, |occlusion| occlusion.at(&samples[i], x + i, y))
+        });
+        let lit = self.lighting.colors([0, 1, 2, 3].map(|i| (&samples[i], center(x + i, y), open[i])));
+        for (i, pixel) in colors.iter_mut().enumerate() {
+            let color = if is_crossed(i) { blend(lit[i], open[i], &arms[i]) } else { lit[i] };
             // Squared, so that a line looks as wide where it falls between two pixels as where it fills one.
-            let color = (color.xyz() * light * light).push(color.w);
-            band[(y - top) * width + x] = over(SRGB.encode(color), self.background);
+            let light = (1.0 - ink(&arms[i]) * (1.0 - INK.sqrt())).powi(2);
+            *pixel = over(SRGB.encode((color.xyz() * light).push(color.w)), self.background);
         }
     }
 

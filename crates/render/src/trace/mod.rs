@@ -8,7 +8,7 @@ mod cell;
 mod leaf;
 mod packet;
 
-use quadra_geometry::{Aabb, Vec2};
+use quadra_geometry::{Aabb, Surface, Vec2};
 use quadra_solid::Formula;
 
 pub(crate) use cell::Cell;
@@ -81,7 +81,10 @@ fn sample(bodies: &[Body], viewport: &Viewport, ray: &Ray) -> Sample {
     let body = &bodies[bodies.partition_point(|body| body.number < hit.body)];
     let ([origin, step], sheet) = (viewport.ray(ray.pixel), body.sheet(hit.sheet));
     let point = origin + step * hit.depth;
-    let normal = sheet.normal(point);
+    let normal = match sheet.surface {
+        Surface::Plane { normal, .. } => normal,
+        _ => sheet.normal(point),
+    };
     let normal = if normal.dot(&step) > 0.0 { -normal } else { normal };
     let instance = (!body.is_section(hit.sheet)).then_some(hit.instance);
     let patch = instance.map(|instance| {

@@ -73,7 +73,12 @@ impl Packet {
                 let across = |vector| plus(vector, axis, -dot(vector, axis));
                 self.each(point, first, |from, step| ball(across(from), across(step), radius));
             }
-            Surface::Cone { .. } | Surface::Torus { .. } => self.pass_singly(sheet, range, passages),
+            Surface::Cone { apex, axis, sin, cos } => {
+                let start = f64x4::splat(range[0]);
+                let ends = |from, step| cone(plus(from, step, start), step, splat(axis), sin / cos);
+                self.each(apex, first, |from, step| ends(from, step).map(|end| end + start));
+            }
+            Surface::Torus { .. } => self.pass_singly(sheet, range, passages),
         }
     }
 
@@ -127,6 +132,26 @@ fn ball(from: Vectors, step: Vectors, radius: f64) -> [f64x4; 2] {
     let gap = plus(from, step, nearest);
     let half_chord = ((f64x4::splat(radius * radius) - dot(gap, gap)) * slowness).sqrt();
     [nearest - half_chord, nearest + half_chord]
+}
+
+/// One nappe, whose radius is `flare` times the height above the apex.
+#[inline]
+fn cone(from: Vectors, step: Vectors, axis: Vectors, flare: f64) -> [f64x4; 2] {
+    let (height, climb) = (dot(from, axis), dot(step, axis));
+    let (from, step) = (plus(from, axis, -height), plus(step, axis, -climb));
+    let [radius, growth] = [height, climb].map(|along| along * flare);
+    let quadratic = dot(step, step) - growth * growth;
+    let (linear, constant) = (dot(from, step) - radius * growth, dot(from, from) - radius * radius);
+    // A steep ray passes from one nappe to the other, so it cannot miss.
+    let (is_steep, discriminant) = (quadratic.simd_lt(f64x4::ZERO), linear * linear - quadratic * constant);
+    let scaled = -(linear + is_steep.select(discriminant.abs(), discriminant).sqrt().copysign(linear));
+    let (far, near) = (scaled / quadratic, constant / scaled);
+    let [low, high] = [far.fast_min(near), far.fast_max(near)];
+    let (climbs, is_on_nappe) = (f64x4::ZERO.simd_lt(climb), f64x4::ZERO.simd_lt(height + climb * near));
+    [
+        is_steep.select(climbs.select(high, -NEVER), is_on_nappe.select(low, NEVER)),
+        is_steep.select(climbs.select(NEVER, low), high),
+    ]
 }
 
 #[inline]
