@@ -3,8 +3,10 @@
 use crate::edges::{Skeleton, within};
 use crate::element::{Element, Shape};
 use quadra_geometry::contact::Feature;
-use quadra_geometry::{Aabb, Surface, Vec3};
+use quadra_geometry::{Aabb, Motion, Surface, Vec3};
 use quadra_solid::{Model, Place, Solid, SolidError, Window, Zone};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A half-space's face is followed this many times the size of its solid.
 const HORIZON: f64 = 1e7;
@@ -21,8 +23,9 @@ pub struct Body {
 }
 
 impl Body {
-    /// `model` is that of `solid`.
-    pub fn new(solid: &Solid, model: Model) -> Result<Body, SolidError> {
+    /// Work on it ends with [`SolidError::Cancelled`] once `cancel` is set.
+    pub fn new(solid: &Solid, cancel: Option<Arc<AtomicBool>>) -> Result<Body, SolidError> {
+        let model = Model::new(solid)?.with_cancel(cancel.unwrap_or_default());
         let sheets = 0..model.sheets().len() as u32;
         let sheet_bounds: Vec<Aabb> = sheets.clone().map(|sheet| boundary_on(&model, sheet)).collect();
         let Skeleton { edges, mut corners, middles } = Skeleton::of(&model, &sheet_bounds);
@@ -42,6 +45,15 @@ impl Body {
         body.witnesses.extend(corners);
         body.bounds = body.elements.iter().fold(Aabb::EMPTY, |all, element| all.union(&element.bounds));
         if body.model.is_cancelled() { Err(SolidError::Cancelled) } else { Ok(body) }
+    }
+
+    pub fn moved(&self, motion: &Motion) -> Result<Body, SolidError> {
+        Body::new(&self.solid.moved(motion), None)
+    }
+
+    /// Whether no boundary was found.
+    pub fn is_empty(&self) -> bool {
+        self.model.is_bounded() && !self.witnesses.iter().any(|&point| self.holds(point))
     }
 
     /// Whether the point is in it or on it.

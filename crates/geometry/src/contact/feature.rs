@@ -46,6 +46,11 @@ impl Feature {
         }
     }
 
+    /// Whether it holds straight lines, along which it can be mated.
+    pub fn is_ruled(&self) -> bool {
+        !matches!(self.surface, Surface::Sphere { .. } | Surface::Torus { .. })
+    }
+
     /// Its axis or normal, through the pivot.
     pub fn axis(&self) -> Option<Line> {
         self.direction.map(|direction| Line { point: self.pivot, direction })

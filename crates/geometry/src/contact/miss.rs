@@ -2,7 +2,7 @@
 
 use super::roots::third_side;
 use super::side::Verdict;
-use super::{Pair, Path};
+use super::{Pair, Path, angles_within_reach, turns_to_angle};
 use crate::tolerance::ANGULAR;
 use crate::{Motion, angle_between};
 
@@ -18,16 +18,10 @@ pub enum Miss {
     OffSurface,
     /// Wherever they are tangent, they cut into each other or leave no room for the gap.
     Cutting,
-    /// A turn about this axis gives only the angles from `least` to `most`.
-    AngleOutOfReach { least: f64, most: f64 },
-    /// A point or a sphere has no normal or axis.
-    NoDirection,
-    /// Only planes, cylinders, cones and lines can touch along a line.
-    NotRuled,
 }
 
 /// How many places a search for the nearest approach starts from.
-const SCAN: usize = 96;
+const SCAN: usize = 48;
 
 impl Pair {
     /// Why [`Pair::touch`] found nothing.
@@ -86,7 +80,7 @@ impl Pair {
     /// How far apart ruled surfaces are at the few turns that lay one along the other.
     fn apart_in_attitude(&self, path: &Path) -> f64 {
         let (Path::Turn(axis), Some((from, to, angles))) = (path, self.mating_angles()) else { return f64::INFINITY };
-        let turns = angles.into_iter().flat_map(|angle| super::twist::swings(from, to, axis, angle));
+        let turns = angles.into_iter().flat_map(|angle| turns_to_angle(from, to, axis, angle));
         turns.map(|turn| self.apart_after(path, turn)).fold(f64::INFINITY, f64::min)
     }
 
@@ -97,9 +91,7 @@ impl Pair {
         let Some((angle_a, angle_b)) = a.normal_angle().zip(b.normal_angle()) else { return 0.0 };
         let [least, most] = third_side(angle_a, angle_b);
         let [low, high] = match path {
-            Some(Path::Turn(axis)) => {
-                third_side(angle_between(axis.direction, a.axis), angle_between(axis.direction, b.axis))
-            }
+            Some(Path::Turn(axis)) => angles_within_reach(a.axis, b.axis, axis),
             _ => [angle_between(a.axis, b.axis); 2],
         };
         (least - high).max(low - most).max(0.0)

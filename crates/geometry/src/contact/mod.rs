@@ -25,4 +25,4 @@ pub use pair::{Contact, Fit, Pair};
 pub use path::Path;
 pub use relation::{Deviation, Relation};
 pub use roots::root_between;
-pub use twist::{align, coaxial, turn_to_angle};
+pub use twist::{angles_within_reach, coaxial, turns_to_angle, twist};

@@ -3,6 +3,7 @@
 use super::Feature;
 use super::envelope::{Envelope, Spine};
 use super::meeting::{Extent, Meeting, Setting};
+use super::relation::LEEWAY;
 use super::side::{Verdict, judge, settle_on_nappes};
 use crate::tolerance::Tolerance;
 use crate::{Aabb, Motion, Vec3, reject};
@@ -107,6 +108,13 @@ impl Pair {
     pub fn nearest(&self) -> Option<Contact> {
         let real = self.judged(&Motion::IDENTITY, 1.0).into_iter().filter(|(verdict, _)| *verdict <= Verdict::Crossing);
         real.map(|(_, contact)| contact).min_by(|a, b| a.shift.norm().total_cmp(&b.shift.norm()))
+    }
+
+    /// Where they touch, if a [`super::Relation`] finds that they do.
+    pub fn contacts(&self) -> Vec<Contact> {
+        let mut judged = self.judged(&Motion::IDENTITY, 1.0);
+        judged.retain(|(_, contact)| contact.shift.norm() <= LEEWAY * self.tolerance.length);
+        best(judged)
     }
 
     /// Every common normal, whether or not the surfaces could touch there without cutting into each other.

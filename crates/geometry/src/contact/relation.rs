@@ -26,7 +26,7 @@ pub enum Deviation {
 }
 
 /// Later motions add their rounding, so a relation holds within this many times the tolerance that made it.
-const LEEWAY: f64 = 10.0;
+pub(super) const LEEWAY: f64 = 10.0;
 
 impl Relation {
     /// `None` if it holds.

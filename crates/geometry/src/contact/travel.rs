@@ -9,7 +9,7 @@ use super::pair::{Case, Pair, best};
 use super::ring::tangent_ranges;
 use super::roots::{Roots, periodic_candidates, quadratic_candidates, third_side};
 use super::side::Verdict;
-use super::twist::swings;
+use super::twist::turns_to_angle;
 use super::{Contact, Path};
 use crate::{Vec3, reject};
 use std::f64::consts::FRAC_PI_2;
@@ -104,9 +104,10 @@ impl Search<'_> {
     fn attitudes(&self) -> Roots {
         let (a, b) = (&self.case.handle, &self.case.target);
         match (self.path, a.normal_angle(), b.normal_angle()) {
-            (Path::Turn(axis), Some(angle_a), Some(angle_b)) => {
-                third_side(angle_a, angle_b).iter().flat_map(|&angle| swings(a.axis, b.axis, axis, angle)).collect()
-            }
+            (Path::Turn(axis), Some(angle_a), Some(angle_b)) => third_side(angle_a, angle_b)
+                .iter()
+                .flat_map(|&angle| turns_to_angle(a.axis, b.axis, axis, angle))
+                .collect(),
             _ => Roots::new(),
         }
     }

@@ -9,38 +9,26 @@ use crate::{Line, Motion, Vec3, angle_between, reject};
 use smallvec::{SmallVec, smallvec};
 use std::f64::consts::{FRAC_PI_2, PI};
 
-/// The least twist about the handle's pivot that leaves `angle` between the two directions.
-pub fn align(handle: &Feature, target: &Feature, angle: f64) -> Result<Motion, Miss> {
-    let (from, to) = handle.direction.zip(target.direction).ok_or(Miss::NoDirection)?;
-    Ok(twist(handle, from, to, angle))
-}
-
-/// The least twist that makes the axes parallel in either sense, or with `flip` in the other, then the shortest shift.
-pub fn coaxial(handle: &Feature, target: &Feature, flip: bool) -> Result<Motion, Miss> {
-    let axis = target.axis().ok_or(Miss::NoDirection)?;
+/// The least twist that lays the handle's direction along `axis` in either sense, or with `flip` in the other, then the
+/// shortest shift onto it.
+pub fn coaxial(handle: &Feature, axis: &Line, flip: bool) -> Motion {
     let turned = handle.direction.map_or(Motion::IDENTITY, |from| {
         let opposed = angle_between(from, axis.direction) > FRAC_PI_2 + ANGULAR;
         twist(handle, from, axis.direction, if opposed == flip { 0.0 } else { PI })
     });
-    Ok(turned.then(&Motion::translation(-axis.offset_of(handle.pivot))))
+    turned.then(&Motion::translation(-axis.offset_of(handle.pivot)))
 }
 
-/// The turns about `axis` that leave `angle` between the two directions, the smallest first.
-pub fn turn_to_angle(handle: &Feature, target: &Feature, axis: &Line, angle: f64) -> Result<Vec<f64>, Miss> {
-    let (from, to) = handle.direction.zip(target.direction).ok_or(Miss::NoDirection)?;
-    let mut turns = swings(from, to, axis, angle).to_vec();
-    Path::order(&mut turns, ANGULAR);
-    if turns.is_empty() {
-        let [least, most] = third_side(angle_between(axis.direction, from), angle_between(axis.direction, to));
-        return Err(Miss::AngleOutOfReach { least, most });
-    }
-    Ok(turns)
+/// The least and the greatest angle that `from` makes with `to` as it turns about `axis`.
+pub fn angles_within_reach(from: Vec3, to: Vec3, axis: &Line) -> [f64; 2] {
+    third_side(angle_between(axis.direction, from), angle_between(axis.direction, to))
 }
 
 impl Pair {
     /// The least twist, then the shortest shift, that leaves them touching over a plane or along a line.
+    /// Both must be [ruled](Feature::is_ruled).
     pub fn mate(&self) -> Result<Motion, Miss> {
-        let (from, to, mut angles) = self.mating_angles().ok_or(Miss::NotRuled)?;
+        let (from, to, mut angles) = self.mating_angles().ok_or(Miss::OffSurface)?;
         let now = angle_between(from, to);
         if angles.len() == 2 && (angles[1] - now).abs() < (angles[0] - now).abs() - ANGULAR {
             angles.swap(0, 1);
@@ -48,13 +36,13 @@ impl Pair {
         let mut miss = None;
         for angle in angles {
             let turned = twist(&self.handle, from, to, angle);
-            let pair = Pair { handle: self.handle.moved(&turned).ok_or(Miss::NotRuled)?, ..*self };
+            let pair = Pair { handle: self.handle.moved(&turned).ok_or(Miss::OffSurface)?, ..*self };
             match pair.touch().first() {
                 Some(contact) => return Ok(turned.then(&Motion::translation(contact.shift))),
                 None => miss = miss.or(Some(pair.why_no_touch())),
             }
         }
-        Err(miss.unwrap_or(Miss::NotRuled))
+        Err(miss.unwrap_or(Miss::OffSurface))
     }
 
     /// The two axes or normals, and the angles between them at which ruled surfaces can share a line.
@@ -81,7 +69,8 @@ impl Pair {
     }
 }
 
-fn twist(handle: &Feature, from: Vec3, to: Vec3, angle: f64) -> Motion {
+/// The least twist about the handle's pivot that leaves `angle` between `from`, which it carries, and `to`.
+pub fn twist(handle: &Feature, from: Vec3, to: Vec3, angle: f64) -> Motion {
     let closing = angle_between(from, to) - angle;
     if closing.abs() <= 4.0 * f64::EPSILON {
         return Motion::IDENTITY;
@@ -93,8 +82,8 @@ fn twist(handle: &Feature, from: Vec3, to: Vec3, angle: f64) -> Motion {
     rotation(radians, &Line { point: handle.pivot, direction })
 }
 
-/// The turns about `axis` after which `from` makes `angle` with `to`. If every turn does, just 0.
-pub(super) fn swings(from: Vec3, to: Vec3, axis: &Line, angle: f64) -> SmallVec<[f64; 2]> {
+/// The turns about `axis` after which `from` makes `angle` with `to`, the smallest first. If every turn does, just 0.
+pub fn turns_to_angle(from: Vec3, to: Vec3, axis: &Line, angle: f64) -> SmallVec<[f64; 2]> {
     let hinge = axis.direction;
     let (tilt_from, tilt_to) = (angle_between(hinge, from), angle_between(hinge, to));
     let [least, most] = third_side(tilt_from, tilt_to);
@@ -105,9 +94,8 @@ pub(super) fn swings(from: Vec3, to: Vec3, axis: &Line, angle: f64) -> SmallVec<
     let (from, to) = (reject(from, hinge), reject(to, hinge));
     let facing = hinge.dot(&from.cross(&to)).atan2(from.dot(&to));
     let turn = |radians: f64| Some(Path::Turn(*axis).wrapped(radians)).filter(|turn| turn.abs() > 1e-12).unwrap_or(0.0);
-    if spread == 0.0 || spread == PI {
-        smallvec![turn(facing + spread)]
-    } else {
-        smallvec![turn(facing - spread), turn(facing + spread)]
-    }
+    let mut turns: SmallVec<[f64; 2]> = smallvec![turn(facing + spread)];
+    turns.extend((spread != 0.0 && spread != PI).then(|| turn(facing - spread)));
+    Path::order(&mut turns, ANGULAR);
+    turns
 }

@@ -1,7 +1,7 @@
 //! Special attitudes, with answers from school geometry.
 
 use quadra_geometry::contact::{
-    Deviation, Feature, Fit, Miss, Pair, Path, Relation, align, coaxial, distance, turn_to_angle,
+    Deviation, Feature, Fit, Miss, Pair, Path, Relation, coaxial, distance, turns_to_angle, twist,
 };
 use quadra_geometry::{Line, Motion, Surface, Vec3};
 
@@ -174,21 +174,18 @@ fn planes_and_rods_turn_into_their_attitude() {
     // The 3-4-5 triangle of an idler.
     let idler = 0.8_f64.atan2(0.6);
     assert_close(&turns(cylinder([30.0, 0.0, 0.0], Z, 10.0), cylinder([50.0, 0.0, 0.0], Z, 30.0)), &[idler, -idler]);
-    assert_close(&turn_to_angle(&plane(ORIGIN, X), &plane(ORIGIN, X), &about(Z), 1.0).unwrap(), &[1.0, -1.0]);
-    assert!(matches!(
-        turn_to_angle(&plane(ORIGIN, Z), &plane(ORIGIN, X), &about(Z), 1.0),
-        Err(Miss::AngleOutOfReach { .. })
-    ));
+    assert_close(&turns_to_angle(X, X, &about(Z), 1.0), &[1.0, -1.0]);
+    assert_close(&turns_to_angle(Z, X, &about(Z), 1.0), &[]);
 }
 
 #[test]
 fn half_turns_are_about_the_handles_x_and_exact() {
-    let over = align(&plane([1.0, 2.0, 3.0], Z), &plane(ORIGIN, -Z), 0.0).unwrap();
+    let over = twist(&plane([1.0, 2.0, 3.0], Z), Z, -Z, 0.0);
     assert_eq!([X, Z].map(|direction| over.vector(direction)), [X, -Z]);
-    assert_eq!(align(&plane(ORIGIN, X), &plane(ORIGIN, -X), 0.0).unwrap().vector(Y), Y);
-    let (pin, bore) = (cylinder([3.0, 4.0, 5.0], X, 1.0), cylinder(ORIGIN, Z, 1.0));
-    assert_eq!([false, true].map(|flip| coaxial(&pin, &bore, flip).unwrap().vector(X)), [Z, -Z]);
-    assert_eq!(coaxial(&pin, &bore, false).unwrap().point(pin.pivot), Z * 5.0);
+    assert_eq!(twist(&plane(ORIGIN, X), X, -X, 0.0).vector(Y), Y);
+    let (pin, bore) = (cylinder([3.0, 4.0, 5.0], X, 1.0), about(Z));
+    assert_eq!([false, true].map(|flip| coaxial(&pin, &bore, flip).vector(X)), [Z, -Z]);
+    assert_eq!(coaxial(&pin, &bore, false).point(pin.pivot), Z * 5.0);
 }
 
 #[test]

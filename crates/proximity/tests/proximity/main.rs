@@ -5,7 +5,7 @@ mod random;
 
 use quadra_geometry::{Line, Motion, Vec3};
 use quadra_proximity::Body;
-use quadra_solid::{Blend, Model, Primitive, Solid};
+use quadra_solid::{Blend, Primitive, Solid};
 
 fn block(low: [f64; 3], size: [f64; 3]) -> Solid {
     at(&Solid::primitive(Primitive::block(size.into(), false, Blend::Sharp).unwrap()), low)
@@ -28,5 +28,5 @@ fn turned(solid: &Solid, degrees: f64, direction: Vec3) -> Solid {
 }
 
 fn body(solid: &Solid) -> Body {
-    Body::new(solid, Model::new(solid).unwrap()).unwrap()
+    Body::new(solid, None).unwrap()
 }
