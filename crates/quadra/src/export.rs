@@ -1,6 +1,7 @@
 //! Writing outputs to files, in the format that each file's extension picks.
 
 use crate::atomic::Staged;
+use crate::picture;
 use quadra_eval::{Error, Output, Result, wording};
 use quadra_syntax::Diagnostic;
 use std::io::{self, Write};
@@ -11,7 +12,7 @@ use std::sync::atomic::AtomicBool;
 type Writer = fn(&mut Job, &mut dyn Write) -> Result<()>;
 
 /// Each extension, with the function that writes it.
-const FORMATS: &[(&str, Writer)] = &[];
+const FORMATS: &[(&str, Writer)] = &[("png", picture::png)];
 
 /// The flags that shape exported files.
 #[derive(clap::Args, Clone, Debug)]
@@ -19,13 +20,15 @@ pub struct Options {
     /// How far a mesh may lie from the true surface, in millimetres
     #[arg(long, value_name = "MM", default_value_t = TOLERANCE, value_parser = positive, allow_negative_numbers = true)]
     pub tolerance: f64,
+    #[command(flatten)]
+    pub picture: picture::Options,
 }
 
 const TOLERANCE: f64 = 0.01;
 
 impl Default for Options {
     fn default() -> Options {
-        Options { tolerance: TOLERANCE }
+        Options { tolerance: TOLERANCE, picture: picture::Options::default() }
     }
 }
 

@@ -17,6 +17,7 @@
 mod atomic;
 mod cli;
 mod export;
+mod picture;
 mod report;
 mod script;
 

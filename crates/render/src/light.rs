@@ -79,11 +79,11 @@ impl Lighting {
         let [key, rest, gloss] = self.light([x, y], normal, each(&|sample| sample.2)).map(f32x4::to_array);
         std::array::from_fn(|i| {
             let (sample, pixel, _) = samples[i];
-            let mut albedo = self.srgb.decode(sample.color);
+            let albedo = self.srgb.decode(sample.color);
             if !sample.is_hit() {
                 return Rgba::zeros();
             } else if sample.face().is_none() {
-                albedo = self.hatched(albedo, pixel, sample.part);
+                return (self.hatched(albedo, pixel, sample.part) * (0.8 + 0.3 * key[i])).push(1.0);
             }
             let light = Seen::new(1.0, 0.97, 0.92) * key[i] + Seen::new(0.96, 0.99, 1.04) * rest[i];
             albedo.component_mul(&light).add_scalar(gloss[i]).push(1.0)
@@ -116,11 +116,11 @@ impl Lighting {
         [key * (0.40 + 0.36 * key + 0.12 * band) * lit, rest, gloss * open]
     }
 
-    /// A cut face is paler than its part, and ruled. Parts in turn lean opposite ways, as on a drawing.
+    /// A cut face is paler than its part, evenly lit, and ruled. Parts in turn lean opposite ways, as on a drawing.
     fn hatched(&self, albedo: Seen, pixel: Vec2, part: u32) -> Seen {
         let along = (pixel.x + if part.is_multiple_of(2) { pixel.y } else { -pixel.y }) as f32;
         let gap = (along.rem_euclid(self.hatch) - self.hatch / 2.0).abs() * std::f32::consts::FRAC_1_SQRT_2;
         let rule = (0.5 + self.hatch / 20.0 - gap).clamp(0.0, 1.0);
-        albedo.lerp(&Seen::repeat(1.0), 0.35).lerp(&(albedo * 0.45), rule)
+        albedo.lerp(&Seen::repeat(1.0), 0.3).lerp(&(albedo * 0.45), rule)
     }
 }

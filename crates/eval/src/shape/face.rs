@@ -111,7 +111,9 @@ impl Face {
             _ => match self.surface() {
                 Some(Surface::Cylinder { radius, .. } | Surface::Sphere { radius, .. }) => Some(radius.into()),
                 _ => {
-                    return Err(Error::new("this has been scaled unevenly, so it is no longer round and has no radius"));
+                    return Err(Error::new(
+                        "this has been scaled unevenly, so it is no longer round and has no radius",
+                    ));
                 }
             },
         })

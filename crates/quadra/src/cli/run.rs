@@ -1,6 +1,7 @@
 //! `quadra run`
 
 use super::{FAILED, USAGE, complain, fail, print, unreadable};
+use crate::picture::pick::{self, Picked};
 use crate::report::{Facts, Style, json, render_all, summary};
 use crate::{Report, Script, export};
 use quadra_eval::{Error, wording};
@@ -20,14 +21,16 @@ pub struct Arguments {
     /// Take just the output of this name
     #[arg(long, value_name = "NAME")]
     only: Option<String>,
-    #[command(flatten)]
-    export: export::Options,
     /// Print the report as one JSON object, also on failure
     #[arg(long)]
     json: bool,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    export: export::Options,
+    #[command(flatten)]
+    picking: pick::Arguments,
 }
 
 pub fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -36,7 +39,8 @@ pub fn setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub fn main(arguments: &Arguments) -> ExitCode {
-    if let Err(error) = arguments.outputs.iter().try_for_each(|path| export::check_format(path)) {
+    let formats = arguments.outputs.iter().try_for_each(|path| export::check_format(path));
+    if let Err(error) = formats.and_then(|()| arguments.picking.check(&arguments.export.picture)) {
         return fail(error, arguments.json, USAGE);
     }
     let script = match Script::open(&arguments.file) {
@@ -50,10 +54,17 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     }
     // A run that is after a file does not wait for measures that nobody asked for.
     let facts = if arguments.json || arguments.outputs.is_empty() { report.measure() } else { Vec::new() };
+    let picks = arguments.picking.pick(&mut report, &arguments.export.picture);
     report.write(&arguments.outputs, &arguments.export);
     let printed = match arguments.json {
-        true => print(&format!("{}\n", json::report(&report, &facts))),
-        false => print_summary(&report, &facts, arguments),
+        true => {
+            let mut object = json::report(&report, &facts);
+            if let Some(picks) = &picks {
+                object["picks"] = pick::json(picks);
+            }
+            print(&format!("{object}\n"))
+        }
+        false => print_summary(&report, &facts, picks.as_deref(), arguments),
     };
     let status = match printed {
         Ok(()) => ExitCode::from(if report.is_ok() { 0 } else { FAILED }),
@@ -66,8 +77,14 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     status
 }
 
-fn print_summary(report: &Report, facts: &[Facts], arguments: &Arguments) -> std::io::Result<()> {
+fn print_summary(
+    report: &Report,
+    facts: &[Facts],
+    picks: Option<&[Picked]>,
+    arguments: &Arguments,
+) -> std::io::Result<()> {
     let mut rows = summary::report(report, facts);
+    rows.extend(picks.into_iter().flat_map(pick::rows));
     let diagnostics = report.diagnostics();
     if report.is_ok() {
         rows.extend(arguments.outputs.iter().map(|path| ("wrote", path.display().to_string())));

@@ -48,7 +48,7 @@ fn number(value: f64) -> Json {
     if value.fract() == 0.0 && value.abs() < 1e15 { json!(value as i64) } else { json!(value) }
 }
 
-fn numbers(values: &[f64]) -> Json {
+pub fn numbers(values: &[f64]) -> Json {
     array(values, |&value| number(value))
 }
 

@@ -24,7 +24,7 @@ pub struct Report {
     pub(crate) outputs: Vec<Output>,
     /// What went wrong after the evaluation, in measuring or exporting.
     later: Vec<quadra_syntax::Diagnostic>,
-    cancel: Arc<AtomicBool>,
+    pub(crate) cancel: Arc<AtomicBool>,
     /// Whether a warning fails the run.
     pub(crate) strict: bool,
 }
@@ -88,8 +88,7 @@ impl Report {
             report.note(Err::<(), _>(Error::new("the tolerance must be a number above 0")));
         }
         let known = report.diagnostics().len();
-        let mut options = Options::default();
-        options.tolerance = tolerance;
+        let options = Options { tolerance, ..Options::default() };
         report.write(&[path.as_ref().to_owned()], &options);
         let mut diagnostics = report.diagnostics();
         match diagnostics.iter().position(Diagnostic::is_error) {
