@@ -72,7 +72,7 @@ impl Scene {
                 painter.paint(&grid::tile(size, left, row * TILE), band);
             }
         });
-        let is_blank = colors.iter().all(|&color| color == background) && links.is_empty();
+        let is_blank = links.is_empty() && size.pixels().all(|(x, y)| !grid.at(x, y).is_hit());
         Frame { viewport: *viewport, colors, grid, is_blank }
     }
 }
@@ -131,7 +131,8 @@ impl Frame {
         let (mut bytes, size) = (Vec::new(), self.viewport.size());
         let mut encoder = png::Encoder::new(&mut bytes, size.width() as u32, size.height() as u32);
         encoder.set_color(png::ColorType::Rgba);
-        encoder.set_compression(png::Compression::Fast);
+        encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+        encoder.set_filter(png::Filter::Up);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.colors.as_flattened())?;
         writer.finish()?;
@@ -139,7 +140,6 @@ impl Frame {
     }
 
     fn samples(&self) -> impl Iterator<Item = &Sample> {
-        let size = self.viewport.size();
-        (0..size.height()).flat_map(move |y| (0..size.width()).map(move |x| self.grid.at(x, y)))
+        self.viewport.size().pixels().map(|(x, y)| self.grid.at(x, y))
     }
 }

@@ -9,6 +9,8 @@ use crate::occlusion::Occlusion;
 
 /// How many pixels along its row or column a stroke is felt.
 const REACH: usize = 3;
+/// More lines than this within reach are a crowd.
+const CROWD: f32 = 2.4;
 /// The share of a surface's light that the darkest line leaves.
 const INK: f32 = 0.03;
 
@@ -38,6 +40,7 @@ struct Line {
     distance: f32,
     half_width: f32,
     darkness: f32,
+    is_outline: bool,
 }
 
 impl Line {
@@ -69,8 +72,8 @@ impl Painter<'_> {
 
     #[inline]
     fn paint_four(&self, (x, y): (usize, usize), samples: &[Sample; 4], arms: &[[Arm; 2]], colors: &mut [Color]) {
-        let is_crossed = |i: usize| arms[i][0].foreign.share + arms[i][1].foreign.share > 0.0;
-        if !(0..4).any(|i| samples[i].is_hit() || is_crossed(i)) {
+        let is_near_edge = |i: usize| arms[i].iter().any(|arm| arm.claim + arm.foreign.share > 0.0);
+        if !(0..4).any(|i| samples[i].is_hit() || is_near_edge(i)) {
             return;
         }
         let open = [0, 1, 2, 3].map(|i| {
@@ -79,10 +82,8 @@ impl Painter<'_> {
         });
         let lit = self.lighting.colors([0, 1, 2, 3].map(|i| (&samples[i], center(x + i, y), open[i])));
         for (i, pixel) in colors.iter_mut().enumerate() {
-            let color = if is_crossed(i) { blend(lit[i], open[i], &arms[i]) } else { lit[i] };
-            // Squared, so that a line looks as wide where it falls between two pixels as where it fills one.
-            let light = (1.0 - ink(&arms[i]) * (1.0 - INK.sqrt())).powi(2);
-            *pixel = over(SRGB.encode((color.xyz() * light).push(color.w)), self.background);
+            let color = if is_near_edge(i) { at_edge(lit[i], open[i], &arms[i]) } else { lit[i] };
+            *pixel = over(SRGB.encode(color), self.background);
         }
     }
 
@@ -107,16 +108,31 @@ impl Painter<'_> {
     }
 
     #[inline]
-    fn offer(&self, arm: &mut Arm, stroke: &Stroke, place: f32) {
+    fn offer(&self, arm: &mut Arm, &Stroke { at, darkness, is_outline }: &Stroke, place: f32) {
         // Only the solid is inked, so an outline's inner half is the whole line, and the silhouette stays true.
-        let half_width = self.line_width * if stroke.is_outline { 1.0 } else { 0.5 };
-        let line = Line { distance: (place - stroke.at).abs(), half_width, darkness: stroke.darkness };
+        let half_width = self.line_width * if is_outline { 1.0 } else { 0.5 };
+        let line = Line { distance: (place - at).abs(), half_width, darkness, is_outline };
         let claim = line.darkness * (half_width + 0.5 - 0.7 * line.distance).max(0.0) + 1e-3 / (1.0 + line.distance);
         if claim > arm.claim {
             (arm.line, arm.claim) = (line, claim);
         }
         arm.crowd += line.darkness;
     }
+}
+
+#[inline]
+fn at_edge(own: Rgba, open: f32, arms: &[Arm; 2]) -> Rgba {
+    let (line, crowd) = (nearest_line(arms), arms[0].crowd.max(arms[1].crowd));
+    let mut color = blend(own, open, arms);
+    if line.is_outline && crowd <= 1.0 {
+        // A lone outline's distance tells how much of the pixel is covered, more smoothly than the samples do.
+        let covered = (0.5 + if own.w > 0.0 { line.distance } else { -line.distance }).clamp(0.0, 1.0);
+        color = (color.xyz() * (covered / color.w.max(1e-6))).push(covered);
+    }
+    // Lines that crowd together fade, or fine detail would be all ink.
+    let ink = line.ink() * (CROWD / crowd).min(1.0).powi(2);
+    // Squared, so that a line looks as wide where it falls between two pixels as where it fills one.
+    (color.xyz() * (1.0 - ink * (1.0 - INK.sqrt())).powi(2)).push(color.w)
 }
 
 /// Each arm is a line of samples through the pixel. The one that crosses the edge more squarely counts for more.
@@ -126,23 +142,17 @@ fn blend(own: Rgba, open: f32, arms: &[Arm; 2]) -> Rgba {
     let along = |Foreign { share, color }: Foreign| {
         (own * (1.0 - share) + (color.xyz() * open).push(color.w)) * (share / total)
     };
-    along(arms[0].foreign) + along(arms[1].foreign)
+    if total > 0.0 { along(arms[0].foreign) + along(arms[1].foreign) } else { own }
 }
 
 #[inline]
-fn ink([row, column]: &[Arm; 2]) -> f32 {
-    let (a, b) = (row.line, column.line);
-    if row.claim + column.claim == 0.0 {
-        return 0.0;
+fn nearest_line([Arm { line: a, .. }, Arm { line: b, .. }]: &[Arm; 2]) -> Line {
+    if a.half_width != b.half_width || (a.darkness - b.darkness).abs() > 0.3 {
+        return if a.ink() > b.ink() { *a } else { *b };
     }
-    let mut ink = a.ink().max(b.ink());
-    if a.half_width == b.half_width && (a.darkness - b.darkness).abs() < 0.3 {
-        // They are taken for one straight line, whose distance follows from where it crosses the row and the column.
-        let distance = a.distance * b.distance / (a.distance.powi(2) + b.distance.powi(2) + 1e-12).sqrt();
-        ink = Line { distance, ..if a.distance < b.distance { a } else { b } }.ink();
-    }
-    // Lines that crowd together fade, or fine detail would be all ink.
-    ink * (2.2 / row.crowd.max(column.crowd)).min(1.0)
+    // They are taken for one straight line, whose distance follows from where it crosses the row and the column.
+    let distance = a.distance * b.distance / (a.distance.powi(2) + b.distance.powi(2) + 1e-12).sqrt();
+    Line { distance, ..if a.distance < b.distance { *a } else { *b } }
 }
 
 /// One colour laid over another, as a program that shows a transparent PNG would do it.

@@ -29,12 +29,21 @@ impl Size {
         }
     }
 
+    pub(crate) const fn square(side: usize) -> Size {
+        Size { width: side, height: side }
+    }
+
     pub fn width(self) -> usize {
         self.width
     }
 
     pub fn height(self) -> usize {
         self.height
+    }
+
+    /// Each column and row, row by row.
+    pub fn pixels(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.height).flat_map(move |y| (0..self.width).map(move |x| (x, y)))
     }
 
     pub(crate) fn extent(self) -> Vec2 {

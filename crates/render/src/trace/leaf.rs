@@ -71,22 +71,22 @@ impl Leaf {
         })
     }
 
-    /// Whether something near `point` may be narrower than `width`: a small radius, or two like faces close together.
+    /// Whether something near `point` may be narrower than `width`: it has a small radius, or lies between two faces
+    /// that are back to back, or face to face.
     pub fn has_detail(&self, body: &Body, point: Vec3, width: f64) -> bool {
-        let faced = self.crossings.iter().filter(|crossing| body.has_faces_on(crossing.sheet));
-        let sheets: SmallVec<[(&Sheet, Vec3, f64); 16]> = faced
-            .map(|crossing| body.sheet(crossing.sheet))
-            .map(|sheet| (sheet, sheet.normal(point), sheet.level(point)))
-            .collect();
-        sheets.iter().enumerate().any(|(i, &(sheet, normal, level))| {
-            2.0 * radius(sheet, point) < width
-                || sheets[..i].iter().any(|&(other, other_normal, other_level)| {
-                    let cosine = normal.dot(&other_normal);
-                    cosine.abs() > 0.999
-                        && (level - other_level * cosine.signum()).abs() < width
-                        && std::mem::discriminant(&sheet.surface) == std::mem::discriminant(&other.surface)
-                })
-        })
+        let mut faces = SmallVec::<[(Vec3, f64); 16]>::new();
+        for crossing in self.crossings.iter().filter(|crossing| crossing.can_begin != [false; 2]) {
+            let (sheet, earlier) = (body.sheet(crossing.sheet), faces.len());
+            let (normal, level) = (sheet.normal(point), sheet.level(point));
+            let senses = [1.0, -1.0].into_iter().zip(crossing.can_begin).filter(|sense| sense.1);
+            faces.extend(senses.map(|(sense, _)| (normal * sense, level * sense)));
+            let encloses = |a: &(Vec3, f64), b: &(Vec3, f64)| a.0.dot(&b.0) < -0.995 && (a.1 + b.1).abs() < width;
+            let (others, own) = faces.split_at(earlier);
+            if 2.0 * radius(sheet, point) < width || own.iter().any(|a| others.iter().any(|b| encloses(a, b))) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Stops each of the `chosen` rays, at most a packet of them, at the first face between two depths.

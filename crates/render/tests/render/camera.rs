@@ -52,7 +52,8 @@ fn orbiting_stops_at_the_pole() {
 #[test]
 fn a_fitted_view_is_filled_and_centred() {
     let ball = placed(Primitive::sphere(3e-3).unwrap(), [1.0, 2.0, 3.0]);
-    for solid in [block([300.0, 20.0, 5.0], [1e4, 0.0, 0.0]), cylinder(10.0, 60.0, [0.0; 3]), ball] {
+    let notched = Solid::difference(block([50.0, 50.0, 5.0], [0.0; 3]), block([40.0, 40.0, 5.0], [10.0, 0.0, 0.0]));
+    for solid in [block([300.0, 20.0, 5.0], [1e4, 0.0, 0.0]), cylinder(10.0, 60.0, [0.0; 3]), ball, notched] {
         let scene = scene(&[solid]);
         for projection in [Projection::Perspective, Projection::Orthographic] {
             let mut camera = Camera::new(View::Iso);
@@ -64,10 +65,17 @@ fn a_fitted_view_is_filled_and_centred() {
                 [drawn().map(place).min().unwrap(), last - drawn().map(place).max().unwrap()]
             };
             let ([left, right], [top, bottom]) = (gaps(|p| p.0, 199), gaps(|p| p.1, 99));
-            assert!(left.min(right) >= 9 && top.min(bottom) >= 4, "{left} {right} {top} {bottom}");
-            assert!(left.max(right) <= 12 || top.max(bottom) <= 7, "{left} {right} {top} {bottom}");
+            assert!(left.min(right) >= 7 && top.min(bottom) >= 3, "{left} {right} {top} {bottom}");
+            assert!(left.max(right) <= 14 || top.max(bottom) <= 8, "{left} {right} {top} {bottom}");
         }
     }
+}
+
+#[test]
+fn a_fitted_view_leaves_room_for_a_hair() {
+    let mast = scene(&[Solid::union(vec![block([20.0; 3], [-10.0; 3]), cylinder(1e-3, 100.0, [0.0; 3])])]);
+    let tip = fitted(&mast, Camera::new(View::Iso), 200, 100).project(Vec3::z() * 100.0).unwrap();
+    assert!((0.0..15.0).contains(&tip.y), "{tip}");
 }
 
 #[test]

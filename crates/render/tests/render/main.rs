@@ -41,8 +41,7 @@ fn fitted(scene: &Scene, camera: Camera, width: usize, height: usize) -> Viewpor
 }
 
 fn pixels(viewport: &Viewport) -> impl Iterator<Item = (usize, usize)> + use<> {
-    let size = viewport.size();
-    (0..size.height()).flat_map(move |y| (0..size.width()).map(move |x| (x, y)))
+    viewport.size().pixels()
 }
 
 /// As `1.side`: the primitive's number, and the face's name.
