@@ -58,6 +58,8 @@ pub struct Patch {
 #[derive(Clone, Debug)]
 pub struct Model {
     instances: Vec<Instance>,
+    /// Those that are not subtracted.
+    added: Vec<usize>,
     sheets: Vec<Sheet>,
     patches: Vec<SmallVec<[Patch; 2]>>,
     formula: Formula,
@@ -113,7 +115,8 @@ impl Model {
         let tolerance = Tolerance::new(if size > 0.0 { size } else { 1.0 }, reach);
         let (sheets, patches) = merge::sheets(&mut instances, &extent, &tolerance);
         let (formula, boxes) = term::compile(term, &instances, 4.0 * tolerance.length);
-        Model { instances, sheets, patches, formula, boxes, extent, is_bounded: true, tolerance, cancel: None }
+        let added = (0..instances.len()).filter(|&index| !instances[index].subtracted).collect();
+        Model { instances, added, sheets, patches, formula, boxes, extent, is_bounded: true, tolerance, cancel: None }
     }
 
     /// Long computations on the model end with [`SolidError::Cancelled`] once `flag` is set.
@@ -236,6 +239,21 @@ impl Model {
     pub fn faces_at(&self, formula: &Formula, sheet: u32, point: Vec3) -> Vec<Patch> {
         let instances = formula.instances_at(sheet, &mut |other| self.sheet(other).level(point) < 0.0);
         instances.into_iter().filter_map(|instance| self.face_on(instance, sheet, point)).collect()
+    }
+
+    /// The colour of the boundary on `sheet` at or near `point`. An unpainted cut shows the colour of what it cuts.
+    pub fn color_near(&self, sheet: u32, near: Vec3) -> Option<Color> {
+        let point = near - self.sheet(sheet).normal(near) * self.sheet(sheet).level(near);
+        let formula = self.formula_at(point, 0.0);
+        let face = self.faces_at(&formula, sheet, point).first().or(self.patches(sheet).first()).copied();
+        let owner = face.map(|face| &self.instances[face.instance as usize]);
+        if let Some(owner) = owner.filter(|owner| owner.color.is_some() || !owner.subtracted) {
+            return owner.color;
+        }
+        let holds =
+            |index: usize| self.instance_formula(index).holds(&mut |other| self.sheet(other).level(point) < 0.0);
+        let is_cut = |&index: &usize| self.instances[index].bounds.contains(point) && holds(index);
+        self.added.iter().copied().find(is_cut).and_then(|index| self.instances[index].color)
     }
 
     /// Of an instance's faces on a sheet, the one nearest to `point`.
