@@ -5,7 +5,12 @@ pub(crate) fn escaped(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
-            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => out += &format!("&#{};", u32::from(character)),
+            '&' => out += "&amp;",
+            '<' => out += "&lt;",
+            '>' => out += "&gt;",
+            '"' => out += "&quot;",
+            // Some readers refuse numeric references, and all turn these into spaces within an attribute.
+            '\t' | '\n' | '\r' => out.push(' '),
             '\0'..' ' | '\u{fffe}' | '\u{ffff}' => out.push(char::REPLACEMENT_CHARACTER),
             _ => out.push(character),
         }

@@ -73,7 +73,7 @@ impl Surface {
     }
 
     /// The signed distance, positive outside. Behind a cone's apex it is less than the true distance.
-    #[inline]
+    #[inline(always)]
     pub fn level(&self, at: Vec3) -> f64 {
         match *self {
             Surface::Plane { point, normal } => (at - point).dot(&normal),

@@ -84,22 +84,35 @@ impl Chart {
     /// The curve of constant `t`, by `s`.
     #[inline]
     pub fn curve(&self, t: f64) -> Curve {
+        self.curve_and_drift(t).0
+    }
+
+    /// With it, its drift: ∂t along it, as a curve of the same kind whose points are that derivative.
+    #[inline]
+    pub fn curve_and_drift(&self, t: f64) -> (Curve, Curve) {
+        if self.is_flat() {
+            let [x, y, _] = self.axes();
+            let curve = Curve::Line { origin: self.to_world.shift + x * t, direction: y };
+            return (curve, Curve::Line { origin: x, direction: Vec3::zeros() });
+        }
+        let (sin, cos) = t.sin_cos();
+        self.meridian(sin, cos)
+    }
+
+    /// The same on a curved sheet, from the sine and cosine of `t`.
+    #[inline]
+    pub(crate) fn meridian(&self, sin: f64, cos: f64) -> (Curve, Curve) {
         let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
-        let radial = || {
-            let (sin, cos) = t.sin_cos();
-            x * cos + y * sin
-        };
-        match self.meridian {
-            Meridian::None => Curve::Line { origin: origin + x * t, direction: y },
+        let along = |origin: Vec3, radial: Vec3, up: Vec3| match self.meridian {
+            Meridian::None => Curve::Line { origin, direction: radial },
             Meridian::Straight { radius, direction } => {
-                let radial = radial();
-                Curve::Line { origin: origin + radial * radius, direction: radial * direction.x + z * direction.y }
+                Curve::Line { origin: origin + radial * radius, direction: radial * direction.x + up * direction.y }
             }
             Meridian::Round { major, minor } => {
-                let radial = radial();
-                Curve::Ellipse { center: origin + radial * major, u: radial * minor, v: z * minor }
+                Curve::Ellipse { center: origin + radial * major, u: radial * minor, v: up * minor }
             }
-        }
+        };
+        (along(origin, x * cos + y * sin, z), along(Vec3::zeros(), y * cos - x * sin, Vec3::zeros()))
     }
 
     /// The curve of constant `s`, by `t`.
@@ -133,23 +146,6 @@ impl Chart {
             Meridian::None => Vec2::zeros(),
             Meridian::Straight { radius, direction } => Vec2::new(radius, 0.0) + direction * s,
             Meridian::Round { major, minor } => Vec2::new(major + minor * s.cos(), minor * s.sin()),
-        }
-    }
-
-    /// ∂t along the curve of constant `t`, as a curve of the same kind: its points are the derivative.
-    #[inline]
-    pub(crate) fn drift(&self, t: f64) -> Curve {
-        let [x, y, _] = self.axes();
-        let (sin, cos) = t.sin_cos();
-        let around = y * cos - x * sin;
-        match self.meridian {
-            Meridian::None => Curve::Line { origin: x, direction: Vec3::zeros() },
-            Meridian::Straight { radius, direction } => {
-                Curve::Line { origin: around * radius, direction: around * direction.x }
-            }
-            Meridian::Round { major, minor } => {
-                Curve::Ellipse { center: around * major, u: around * minor, v: Vec3::zeros() }
-            }
         }
     }
 
@@ -208,9 +204,9 @@ impl Chart {
     /// About how far a point moves for a unit of `t` (at most) and of `s`, within the window.
     pub fn speeds(&self, window: &Window) -> Vec2 {
         let (t, [from, to]) = ((window.t[0] + window.t[1]) / 2.0, window.s);
-        let (drift, middle) = (self.drift(t), (from + to) / 2.0);
+        let ((curve, drift), middle) = (self.curve_and_drift(t), (from + to) / 2.0);
         let across = [from, middle, to].iter().map(|&s| drift.at(s).norm()).fold(0.0, f64::max);
-        Vec2::new(across, self.curve(t).velocity(middle).norm())
+        Vec2::new(across, curve.velocity(middle).norm())
     }
 
     #[inline]

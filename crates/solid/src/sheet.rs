@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::{Curve, Zone, zeros};
 
-type Parameters = SmallVec<[f64; 8]>;
+pub(crate) type Parameters = SmallVec<[f64; 8]>;
 
 /// One of a model's distinct surfaces.
 #[derive(Clone, Debug)]
@@ -95,6 +95,20 @@ impl Sheet {
         self.trace(curve, range, true)
     }
 
+    /// The crossings of [`Sheet::cut`] alone.
+    #[inline]
+    pub fn crossings(&self, curve: &Curve, range: [f64; 2]) -> Parameters {
+        if let (Curve::Line { .. }, Surface::Plane { .. }) = (curve, &self.surface) {
+            let [first, last] = range.map(|s| self.surface.level(curve.at(s)));
+            let mut crossings = Parameters::new();
+            if first.min(last) < -self.noise && first.max(last) > self.noise {
+                crossings.push(range[0] + (range[1] - range[0]) * first / (first - last));
+            }
+            return crossings;
+        }
+        self.trace(curve, range, true).crossings
+    }
+
     /// The levels of [`Sheet::cut`] alone.
     pub fn levels(&self, curve: &Curve, range: [f64; 2]) -> Parameters {
         self.trace(curve, range, false).levels
@@ -112,12 +126,13 @@ impl Sheet {
         turning_points(&self.surface, &curve, range, &mut stops);
         stops.push(range[1]);
         let level = |s: f64| self.surface.level(curve.at(s)) * scale;
-        let mut cut = Cut { crossings: Parameters::new(), levels: stops.iter().map(|&s| level(s)).collect() };
+        let mut cut = Cut { crossings: Parameters::new(), levels: Parameters::new() };
+        stops.iter().for_each(|&s| cut.levels.push(level(s)));
         if !find_crossings {
             return cut;
         }
         let mut last: Option<(f64, f64)> = None;
-        for next in stops.into_iter().zip(cut.levels.iter().copied()).filter(|stop| stop.1.abs() > self.noise) {
+        for next in stops.iter().copied().zip(cut.levels.iter().copied()).filter(|stop| stop.1.abs() > self.noise) {
             if let Some(last) = last.replace(next).filter(|last| (last.1 < 0.0) != (next.1 < 0.0)) {
                 let known = closed_form(&self.surface, &curve, last.1 < 0.0).filter(|s| (last.0..=next.0).contains(s));
                 cut.crossings.push(known.unwrap_or_else(|| zeros::between(level, last, next)));

@@ -100,7 +100,10 @@ fn three_mf_is_manifold_even_where_the_solid_is_pinched() {
     assert_eq!((&read["unit"], &read["warnings"]), (&json!("MilliMeter"), &json!(0)));
     let parts = read["parts"].as_array().unwrap();
     let facts: Vec<Value> = parts.iter().map(|part| json!([part["name"], part["manifold"], part["colors"]])).collect();
-    assert_eq!(facts, [json!(["base", true, [[0, 0, 255, 255], [255, 0, 0, 255]]]), json!([AWKWARD, true, []])]);
+    assert_eq!(
+        facts,
+        [json!(["base", true, [[0, 0, 255, 255], [255, 0, 0, 255]]]), json!([AWKWARD.replace('\n', " "), true, []])]
+    );
     for (part, volume) in parts.iter().zip(VOLUMES) {
         assert_volume(serde_json::from_value::<Vec<_>>(part["triangles"].clone()).unwrap().into_iter(), volume);
     }

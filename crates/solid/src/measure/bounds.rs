@@ -2,7 +2,7 @@
 
 use quadra_geometry::{Aabb, Vec3};
 
-use super::cells::{Cells, Visitor};
+use super::cells::{Cells, Polygon, Visitor};
 use super::events::{Strip, eased};
 use super::sweep::Cell;
 use crate::{Model, SolidError, zeros};
@@ -108,11 +108,13 @@ impl Search {
 }
 
 impl Visitor for Search {
+    const TAKES_DISCS: bool = false;
+
     fn wants(&self, bounds: &Aabb) -> bool {
         directions().any(|direction| self.could_gain(bounds, direction))
     }
 
-    fn polygon(&mut self, corners: &[Vec3]) {
+    fn polygon(&mut self, &Polygon { corners, .. }: &Polygon) {
         let bounds = Aabb::of_points(corners.iter().copied());
         let fan = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(&(pair[1] - corners[0])));
         if fan.sum::<Vec3>().norm() > self.length * bounds.diagonal().max(self.length) {

@@ -5,24 +5,35 @@ use std::f64::consts::PI;
 use quadra_geometry::{Aabb, Vec3};
 use smallvec::SmallVec;
 
+use super::discs::{self, Disc};
 use super::sweep::Cell;
 use crate::{Chart, Formula, Model, Probe, Sides, Window};
 
 /// A cell that more sheets cross than this is halved, for as long as halving helps.
 const FEW: f64 = 5.0;
-/// The same, where all are planes and the cell can be clipped.
-const FEW_PLANES: f64 = 48.0;
+/// The same, for a flat cell that can be clipped into polygons.
+const FEW_TO_CLIP: f64 = 24.0;
 
 type Corners = SmallVec<[Vec3; 8]>;
 
+/// A convex polygon of a plane, anticlockwise about its normal, on which no other plane matters.
+pub(super) struct Polygon<'a> {
+    pub corners: &'a [Vec3],
+    pub normal: Vec3,
+    pub sides: &'a Sides,
+    /// Largest first. Their circles do not cross.
+    pub discs: &'a [Disc],
+}
+
 /// Receives the boundary on one sheet, bit by bit.
 pub(super) trait Visitor {
+    /// If not, polygons have no discs, and those cells are swept.
+    const TAKES_DISCS: bool;
     /// False if nothing within the box matters.
     fn wants(&self, _bounds: &Aabb) -> bool {
         true
     }
-    /// A convex polygon of the boundary, anticlockwise from outside the solid.
-    fn polygon(&mut self, corners: &[Vec3]);
+    fn polygon(&mut self, polygon: &Polygon);
     fn cell(&mut self, cell: &Cell);
 }
 
@@ -32,6 +43,8 @@ pub(super) struct Cells<'a> {
     chart: Chart,
     window: Window,
     sides: Sides,
+    /// The widest angle of a cell on a curved sheet.
+    widest: f64,
 }
 
 impl<'a> Cells<'a> {
@@ -46,7 +59,12 @@ impl<'a> Cells<'a> {
     pub fn within(model: &'a Model, formula: &Formula, sheet: u32, chart: Chart, window: Window) -> Option<Cells<'a>> {
         let zone = chart.zone(&window);
         let sides = Sides::new(|inside| model.pruned_beside(formula, &zone, sheet, inside))?;
-        Some(Cells { model, sheet, chart, window, sides })
+        Some(Cells { model, sheet, chart, window, sides, widest: 1.01 * PI })
+    }
+
+    /// With smaller cells, whose events are sought among closer samples.
+    pub fn finer(self) -> Cells<'a> {
+        Cells { widest: self.widest / 4.0, ..self }
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor) {
@@ -54,22 +72,31 @@ impl<'a> Cells<'a> {
     }
 
     /// `patience` grows each time that halving leaves nearly as many sheets, as around a point that all pass through.
-    fn divide(&self, window: &Window, sides: &Sides, before: usize, patience: f64, visitor: &mut impl Visitor) {
+    fn divide<V: Visitor>(&self, window: &Window, sides: &Sides, before: usize, patience: f64, visitor: &mut V) {
         let others = sides.sheets();
         let count = others.len() as f64;
-        let is_polygonal = self.chart.is_flat() && others.iter().all(|&other| self.model.sheet(other).is_plane());
         let patience = if count > 0.9 * before as f64 { patience * 1.2 } else { patience };
+        if self.chart.is_flat() && count <= patience * FEW_TO_CLIP {
+            let discs = discs::on_plane(self.model, self.model.sheet(self.sheet), &others);
+            if let Some(mut discs) = discs.filter(|discs| V::TAKES_DISCS || discs.is_empty())
+                && discs::nest(&mut discs, self.model.tolerance().noise)
+            {
+                let corner = |(t, s): (usize, usize)| self.chart.point(window.t[t], window.s[s]);
+                return self.clip(
+                    [(0, 0), (1, 0), (1, 1), (0, 1)].map(corner).into_iter().collect(),
+                    sides,
+                    &discs,
+                    visitor,
+                );
+            }
+        }
         let (size, lengths) = (window.size(), window.size().component_mul(&self.chart.speeds(window)));
-        let is_crowded = count > patience * if is_polygonal { FEW_PLANES } else { FEW };
-        let across_t = if self.chart.is_doubly_curved() && size.y > 1.01 * PI {
+        let across_t = if self.chart.is_doubly_curved() && size.y > self.widest {
             false
-        } else if !self.chart.is_flat() && size.x > 1.01 * PI {
+        } else if !self.chart.is_flat() && size.x > self.widest {
             true
-        } else if is_crowded && lengths.max() > 1e3 * self.model.tolerance().length {
+        } else if count > patience * FEW && lengths.max() > 1e3 * self.model.tolerance().length {
             lengths.x > lengths.y
-        } else if is_polygonal {
-            let corner = |(t, s): (usize, usize)| self.chart.point(window.t[t], window.s[s]);
-            return self.clip([(0, 0), (1, 0), (1, 1), (0, 1)].map(corner).into_iter().collect(), sides, visitor);
         } else {
             return visitor.cell(&Cell {
                 model: self.model,
@@ -83,29 +110,30 @@ impl<'a> Cells<'a> {
             let zone = self.chart.zone(&half);
             if !self.model.is_cancelled()
                 && visitor.wants(zone.bounds())
-                && let Some(sides) = sides.map(|side, inside| self.model.pruned_beside(side, &zone, self.sheet, inside))
+                && let Some(sides) = sides.map(|side, _| self.model.pruned(side, &zone))
             {
                 self.divide(&half, &sides, others.len(), patience, visitor);
             }
         }
     }
 
-    /// Cuts a convex polygon by the planes that cross it, until each piece is all boundary or none.
-    fn clip(&self, mut corners: Corners, sides: &Sides, visitor: &mut impl Visitor) {
+    /// Cuts a convex polygon by the planes that cross it, until none that matters is left.
+    fn clip(&self, corners: Corners, sides: &Sides, discs: &[Disc], visitor: &mut impl Visitor) {
         let probe =
             PolygonProbe { model: self.model, bounds: Aabb::of_points(corners.iter().copied()), corners: &corners };
         let Some(sides) = sides.map(|side, _| side.pruned(self.model.boxes(), &probe)) else { return };
         let center = probe.bounds.center();
-        let nearness = |sheet: &u32| self.model.sheet(*sheet).level(center).abs();
-        let Some(cutter) =
-            sides.inner.sheets().chain(sides.outer.sheets()).min_by(|a, b| nearness(a).total_cmp(&nearness(b)))
-        else {
-            if sides.outer.as_constant() == Some(true) {
-                corners.reverse();
-            }
-            return visitor.polygon(&corners);
+        let planes = sides
+            .inner
+            .sheets()
+            .chain(sides.outer.sheets())
+            .map(|sheet| self.model.sheet(sheet))
+            .filter(|sheet| sheet.is_plane());
+        let Some(cutter) = planes.min_by(|a, b| a.level(center).abs().total_cmp(&b.level(center).abs())) else {
+            let normal = self.model.sheet(self.sheet).surface.anchor().1;
+            return visitor.polygon(&Polygon { corners: &corners, normal, sides: &sides, discs });
         };
-        let levels: SmallVec<[f64; 8]> = corners.iter().map(|&corner| self.model.sheet(cutter).level(corner)).collect();
+        let levels: SmallVec<[f64; 8]> = corners.iter().map(|&corner| cutter.level(corner)).collect();
         let mut parts = [Corners::new(), Corners::new()];
         for (i, &corner) in corners.iter().enumerate() {
             let next = (i + 1) % corners.len();
@@ -116,7 +144,7 @@ impl<'a> Cells<'a> {
             }
         }
         for part in parts {
-            self.clip(part, &sides, visitor);
+            self.clip(part, &sides, discs, visitor);
         }
     }
 }
@@ -133,7 +161,7 @@ impl Probe for PolygonProbe<'_> {
     }
 
     fn inside(&self, sheet: u32) -> Option<bool> {
-        let sheet = self.model.sheet(sheet);
+        let sheet = Some(self.model.sheet(sheet)).filter(|sheet| sheet.is_plane())?;
         let levels = self.corners.iter().map(|&corner| sheet.level(corner));
         let (low, high) =
             levels.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), level| (low.min(level), high.max(level)));

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use quadra_geometry::Surface;
+
 use super::sweep::{Cell, Stretches};
 use crate::{Sheet, Window, zeros};
 
@@ -83,7 +85,7 @@ impl Cell<'_> {
         let Window { t: range, s } = self.window;
         let mut events = vec![range[0], range[1]];
         for border in s {
-            events.extend(sheet.cut(&self.chart.parallel(border), range).crossings);
+            events.extend(sheet.crossings(&self.chart.parallel(border), range));
         }
         if self.chart.is_doubly_curved() || !sheet.is_plane() {
             let extremes_at = |t: f64| extremes(&sheet.levels(&self.chart.curve(t), s));
@@ -96,16 +98,16 @@ impl Cell<'_> {
         }
         events.sort_unstable_by(f64::total_cmp);
         events.dedup();
-        if self.chart.is_doubly_curved() {
+        if self.chart.is_doubly_curved() || matches!(sheet.surface, Surface::Torus { .. }) {
             self.complete(sheet, &mut events);
         }
         events
     }
 
-    /// On a circle, turning points appear in pairs, which makes the extremes jump and can hide an event. It then
+    /// On a circle or for a torus, turning points appear in pairs, which makes the extremes jump and can hide an event. It then
     /// shows as a different number of crossings near the two ends of a range.
     fn complete(&self, sheet: &Sheet, events: &mut Vec<f64>) {
-        let count_at = |t: f64| sheet.cut(&self.chart.curve(t), self.window.s).crossings.len();
+        let count_at = |t: f64| sheet.crossings(&self.chart.curve(t), self.window.s).len();
         let (mut at, mut allowance) = (0, 16);
         while at + 1 < events.len() && allowance > 0 {
             let (from, to, inset) = (events[at], events[at + 1], 1e-5);
@@ -128,7 +130,7 @@ impl Cell<'_> {
         const INSET: f64 = 1e-5;
         let crossings_at = |share: f64| {
             let curve = self.chart.curve(eased(range, share).0);
-            let crossings = sheet.cut(&curve, self.window.s).crossings;
+            let crossings = sheet.crossings(&curve, self.window.s);
             crossings.into_iter().map(|s| curve.at(s)).collect::<smallvec::SmallVec<[_; 4]>>()
         };
         let count = crossings_at(0.5).len();

@@ -4,13 +4,15 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::{Add, Mul};
 
 use quadra_geometry::{Mat3, Vec3};
+use smallvec::SmallVec;
 
 use super::Measures;
-use super::cells::{Cells, Visitor};
-use super::events::eased;
+use super::cells::{Cells, Polygon, Visitor};
+use super::discs::Moments;
+use super::events::{Strip, eased};
 use super::quadrature::{GAUSS_3, KRONROD_21, adaptive};
 use super::sweep::{Cell, Stretch};
-use crate::{Curve, Model, SolidError};
+use crate::{Chart, Curve, Model, SolidError};
 
 /// With p the position, n the normal and w = p·n, the integrals of 1, w, w·p, w·p·pᵀ and n.
 /// A function homogeneous of degree k has a volume integral of its own times w, over k + 3.
@@ -29,8 +31,19 @@ impl Flux {
         *self = *self + Flux(terms);
     }
 
+    /// Of a flat region at `w` from the origin.
+    fn of_flat(&Moments { area, first, second }: &Moments, normal: Vec3, w: f64) -> Flux {
+        let (p, pp, n) = (first * w, second * w, normal * area);
+        Flux([area, w * area, p.x, p.y, p.z, pp.m11, pp.m22, pp.m33, pp.m12, pp.m23, pp.m31, n.x, n.y, n.z])
+    }
+
     pub fn area(&self) -> f64 {
         self.0[0]
+    }
+
+    /// The normals of a closed surface sum to nothing.
+    pub fn imbalance(&self) -> f64 {
+        Vec3::from_row_slice(&self.0[11..]).norm()
     }
 
     pub fn distance(&self, other: &Flux) -> f64 {
@@ -68,6 +81,8 @@ pub(super) struct Integrator {
     /// The model's tolerance and noise, in those units.
     length: f64,
     noise: f64,
+    /// Classify every curve afresh, rather than trust that a strip keeps its pattern.
+    pub is_thorough: bool,
     total: Flux,
 }
 
@@ -76,7 +91,7 @@ impl Integrator {
         let tolerance = model.tolerance();
         let (length, noise) = (tolerance.length / tolerance.size, tolerance.noise / tolerance.size);
         let origin = if model.extent().is_empty() { Vec3::zeros() } else { model.extent().center() };
-        Integrator { origin, unit: tolerance.size, length, noise, total: Flux::ZERO }
+        Integrator { origin, unit: tolerance.size, length, noise, is_thorough: false, total: Flux::ZERO }
     }
 
     pub fn over(mut self, cells: &Cells) -> Flux {
@@ -89,10 +104,9 @@ impl Integrator {
     }
 
     pub fn measures(&self, flux: &Flux) -> Result<Measures, SolidError> {
-        let [area, w, x, y, z, xx, yy, zz, xy, yz, zx, nx, ny, nz] = flux.0;
+        let [area, w, x, y, z, xx, yy, zz, xy, yz, zx, ..] = flux.0;
         let volume = w / 3.0;
-        // The normals of a closed surface sum to nothing.
-        let imbalance = Vec3::new(nx, ny, nz).norm();
+        let imbalance = flux.imbalance();
         if imbalance.is_nan() || imbalance > 1e-6 * area + 16.0 * self.length {
             return Err(SolidError::Inconsistent);
         }
@@ -114,21 +128,20 @@ impl Integrator {
         })
     }
 
-    /// The flux for each unit of `t`, along the curve there.
-    fn along(&self, cell: &Cell, t: f64) -> Flux {
-        let (curve, drift) = (cell.chart.curve(t), cell.chart.drift(t));
-        let handedness = cell.chart.to_world.determinant().signum() / (self.unit * self.unit);
-        let mut flux = Flux::ZERO;
-        for Stretch { range: [from, to], faces_out, .. } in cell.stretches(t, &curve) {
+    /// The flux for each unit of `t`, along some stretches of the curve there.
+    fn along(&self, chart: &Chart, (curve, drift): (Curve, Curve), stretches: &[Stretch]) -> Flux {
+        let handedness = chart.to_world.determinant().signum() / (self.unit * self.unit);
+        let (mut flux, per_unit) = (Flux::ZERO, 1.0 / self.unit);
+        for &Stretch { range: [from, to], faces_out, .. } in stretches {
             let sense = if faces_out { handedness } else { -handedness };
             let element = |flux: &mut Flux, point: Vec3, normal: Vec3| {
-                flux.add_element((point - self.origin) / self.unit, normal * sense)
+                flux.add_element((point - self.origin) * per_unit, normal * sense)
             };
             let sample = |flux: &mut Flux, s: f64, weight: f64| {
                 element(flux, curve.at(s), drift.at(s).cross(&curve.velocity(s)) * weight)
             };
             match (curve, drift) {
-                (Curve::Ellipse { .. }, _) if !cell.chart.is_true_to_shape => {
+                (Curve::Ellipse { .. }, _) if !chart.is_true_to_shape => {
                     let density = |s: f64| {
                         let mut flux = Flux::ZERO;
                         sample(&mut flux, s, 1.0);
@@ -155,6 +168,38 @@ impl Integrator {
         }
         flux
     }
+
+    fn strip(&self, cell: &Cell, strip: &Strip, negligible: f64) -> Flux {
+        let (chart, [from, to]) = (cell.chart, strip.range);
+        let stretches_at = |t: f64, curve: &Curve| {
+            let followed = if self.is_thorough { None } else { cell.followed(&strip.stretches, curve) };
+            followed.unwrap_or_else(|| cell.stretches(t, curve))
+        };
+        let is_level_at = |share: f64| {
+            let t = from + share * (to - from);
+            let stretches = stretches_at(t, &chart.curve(t));
+            let ends = |stretches: &[Stretch]| {
+                stretches.iter().flat_map(|stretch| stretch.range).collect::<SmallVec<[f64; 4]>>()
+            };
+            let (here, middle) = (ends(&stretches), ends(&strip.stretches));
+            here.len() == middle.len()
+                && here.iter().zip(middle).all(|(a, b)| (a - b).abs() < 1e-13 * cell.window.size().y)
+        };
+        // Between parallels the flux is a trigonometric polynomial of `t`.
+        if chart.is_true_to_shape && !chart.is_flat() && is_level_at(0.113) && is_level_at(0.871) {
+            let mut flux = Flux::ZERO;
+            arc_nodes(strip.range, |sin, cos, weight| {
+                flux = flux + self.along(chart, chart.meridian(sin, cos), &strip.stretches) * weight
+            });
+            return flux;
+        }
+        let density = |share: f64| {
+            let (t, speed) = eased(strip.range, share);
+            let curves = chart.curve_and_drift(t);
+            self.along(chart, curves, &stretches_at(t, &curves.0)) * speed
+        };
+        adaptive(density, [0.0, 1.0], negligible)
+    }
 }
 
 /// The sine, cosine and weight of nodes that integrate a trigonometric polynomial of degree 5 to about 1e-12.
@@ -174,33 +219,41 @@ fn arc_nodes([from, to]: [f64; 2], mut visit: impl FnMut(f64, f64, f64)) {
 }
 
 impl Visitor for Integrator {
-    fn polygon(&mut self, corners: &[Vec3]) {
-        let scaled = |i: usize| (corners[i] - self.origin) / self.unit;
-        let mut flux = Flux::ZERO;
-        for i in 2..corners.len() {
-            let [a, b, c] = [0, i - 1, i].map(scaled);
-            // On a plane w is constant, and the middles of a triangle's edges integrate a quadratic exactly.
-            let third = (b - a).cross(&(c - a)) / 6.0;
-            [a + b, b + c, c + a].into_iter().for_each(|sum| flux.add_element(sum / 2.0, third));
+    const TAKES_DISCS: bool = true;
+
+    /// Starts with the whole polygon as it is outside every disc, and corrects it for each disc in turn.
+    fn polygon(&mut self, &Polygon { corners, normal, sides, discs }: &Polygon) {
+        let (origin, unit) = (self.origin, self.unit);
+        let corners: SmallVec<[Vec3; 8]> = corners.iter().map(|corner| (corner - origin) / unit).collect();
+        let sense = |inside: &dyn Fn(u32) -> bool| {
+            sides.orientation(&mut |sheet| inside(sheet)).map_or(0.0, |out| if out { 1.0 } else { -1.0 })
+        };
+        let mut change = |from: f64, to: f64, moments: &dyn Fn() -> Moments| {
+            if from != to {
+                let mut flux = Flux::of_flat(&moments(), normal, corners[0].dot(&normal));
+                let area = flux.area() * (to.abs() - from.abs());
+                flux = flux * (to - from);
+                flux.0[0] = area;
+                self.total = self.total + flux;
+            }
+        };
+        change(0.0, sense(&|_| false), &|| Moments::of_polygon(&corners, normal));
+        for (rank, disc) in discs.iter().enumerate().filter(|(_, disc)| disc.radius > 0.0) {
+            let surrounds = |sheet| {
+                discs[..rank]
+                    .iter()
+                    .any(|other| other.sheet == sheet && (other.center - disc.center).norm() < other.radius)
+            };
+            let part =
+                || Moments::of_polygon_in_disc(&corners, normal, (disc.center - origin) / unit, disc.radius / unit);
+            change(sense(&surrounds), sense(&|sheet| sheet == disc.sheet || surrounds(sheet)), &part);
         }
-        self.total = self.total + flux;
     }
 
     fn cell(&mut self, cell: &Cell) {
         let lengths = cell.window.size().component_mul(&cell.chart.speeds(&cell.window)) / self.unit;
-        let negligible = self.noise * lengths.max();
         for strip in cell.strips() {
-            let is_full = strip.stretches.iter().all(|stretch| stretch.ends == [None; 2]);
-            let density = |share: f64| {
-                let (t, speed) = eased(strip.range, share);
-                self.along(cell, t) * speed
-            };
-            let flux = if is_full {
-                adaptive(|t| self.along(cell, t), strip.range, negligible)
-            } else {
-                adaptive(density, [0.0, 1.0], negligible)
-            };
-            self.total = self.total + flux;
+            self.total = self.total + self.strip(cell, &strip, self.noise * lengths.max());
         }
     }
 }

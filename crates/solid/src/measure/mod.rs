@@ -1,13 +1,14 @@
 //! Volume, area, moments, bounds and point classification, from the true surfaces.
 //!
-//! Each sheet's window is divided into cells that few other sheets cross (`cells`). Where only planes meet, a cell is
-//! clipped into polygons. Elsewhere it is swept by lines or circles, each of which is classified exactly (`sweep`),
+//! Each sheet's window is divided into cells that few other sheets cross (`cells`). A flat cell is clipped into polygons,
+//! less any `discs`. Elsewhere it is swept by lines or circles, each of which is classified exactly (`sweep`),
 //! between the places where their pattern changes (`events`). The divergence theorem turns the boundary's integrals
 //! into the solid's (`flux`).
 
 mod bounds;
 mod cells;
 mod classify;
+mod discs;
 mod events;
 mod flux;
 mod quadrature;
@@ -37,9 +38,16 @@ pub struct Measures {
 
 impl Model {
     pub fn measures(&self) -> Result<Measures, SolidError> {
-        let integrator = Integrator::new(self.bounded()?);
-        let total = self.fluxes(&integrator)?.into_iter().fold(Flux::ZERO, |sum, flux| sum + flux);
-        integrator.measures(&total)
+        let mut integrator = Integrator::new(self.bounded()?);
+        let total =
+            |integrator: &Integrator| Ok(self.fluxes(integrator)?.into_iter().fold(Flux::ZERO, |sum, flux| sum + flux));
+        let mut flux = total(&integrator)?;
+        // A surface that does not quite close has lost something between samples.
+        if flux.imbalance() > 3e-10 * flux.area() + 1e-13 {
+            integrator.is_thorough = true;
+            flux = total(&integrator)?;
+        }
+        integrator.measures(&flux)
     }
 
     /// The area of the boundary on each sheet.
@@ -50,7 +58,10 @@ impl Model {
 
     /// Summed later in this order, so that the result does not depend on the number of threads.
     fn fluxes(&self, integrator: &Integrator) -> Result<Vec<Flux>, SolidError> {
-        let of_sheet = |sheet: u32| Cells::of(self, sheet).map_or(Flux::ZERO, |cells| integrator.over(&cells));
+        let of_sheet = |sheet: u32| {
+            let cells = Cells::of(self, sheet).map(|cells| if integrator.is_thorough { cells.finer() } else { cells });
+            cells.map_or(Flux::ZERO, |cells| integrator.over(&cells))
+        };
         let sheets = 0..self.sheets().len() as u32;
         let fluxes = if sheets.len() < WORTH_THREADS {
             sheets.map(of_sheet).collect()

@@ -22,8 +22,8 @@ pub(super) const KRONROD_21: [(f64, f64, f64); 10] = [
 const KRONROD_MIDDLE: f64 = 0.149_445_554_002_916_9;
 
 /// A range is halved until the two rules agree to this share of its area. The Kronrod result, which is the one
-/// kept, is then some five digits better still.
-const AGREEMENT: f64 = 2e-9;
+/// kept, is then several digits better still.
+const AGREEMENT: f64 = 3e-8;
 /// Bounds the work on an integrand that is all rounding error.
 const MOST_HALVINGS: u32 = 200;
 

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::sheet::Parameters;
 use crate::{Chart, Curve, Model, Sides, Window};
 
 /// A window of a sheet, and the other sheets that cross it.
@@ -32,7 +33,7 @@ impl Cell<'_> {
     pub fn stretches(&self, t: f64, curve: &Curve) -> Stretches {
         let mut stops: SmallVec<[(f64, End); 12]> = SmallVec::new();
         for &other in self.others {
-            let crossings = self.model.sheet(other).cut(curve, self.window.s).crossings;
+            let crossings = self.model.sheet(other).crossings(curve, self.window.s);
             stops.extend(crossings.into_iter().enumerate().map(|(index, s)| (s, Some((other, index)))));
         }
         stops.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
@@ -49,7 +50,7 @@ impl Cell<'_> {
                 }
                 continue;
             }
-            match (self.orientation(t, curve, (from.0 + to.0) / 2.0), stretches.last_mut()) {
+            match (self.orientation(t, curve, [from.0, to.0]), stretches.last_mut()) {
                 (None, _) => {}
                 (Some(faces_out), Some(last)) if last.range[1] == from.0 && last.faces_out == faces_out => {
                     (last.range[1], last.ends[1]) = to;
@@ -63,15 +64,34 @@ impl Cell<'_> {
         stretches
     }
 
-    /// Whether the solid is inside the sheet at a point, if the point is on the boundary.
-    fn orientation(&self, t: f64, curve: &Curve, s: f64) -> Option<bool> {
-        let point = curve.at(s);
-        let mut inside = |other: u32| {
+    /// The stretches of another curve in the same strip, found by moving their ends. `None` if an end is gone.
+    pub fn followed(&self, known: &Stretches, curve: &Curve) -> Option<Stretches> {
+        let mut last: Option<(u32, Parameters)> = None;
+        let mut stretches = known.clone();
+        for stretch in &mut stretches {
+            for (s, end) in stretch.range.iter_mut().zip(stretch.ends) {
+                let Some((sheet, index)) = end else { continue };
+                if last.as_ref().is_none_or(|last| last.0 != sheet) {
+                    last = Some((sheet, self.model.sheet(sheet).crossings(curve, self.window.s)));
+                }
+                *s = *last.as_ref()?.1.get(index)?;
+            }
+        }
+        stretches.iter().flat_map(|stretch| stretch.range).is_sorted().then_some(stretches)
+    }
+
+    /// Whether the solid is inside the sheet between two crossings, if that part of the curve is on the boundary.
+    fn orientation(&self, t: f64, curve: &Curve, [from, to]: [f64; 2]) -> Option<bool> {
+        // A sheet may touch the curve, most often right in the middle.
+        let places = [0.437, 0.781, 0.173].map(|share| from + share * (to - from));
+        let point = curve.at(places[0]);
+        self.sides.orientation(&mut |other: u32| {
             let sheet = self.model.sheet(other);
             let level = sheet.level(point);
-            if level.abs() > sheet.noise { level < 0.0 } else { self.side_around(other, t, s).unwrap_or(level < 0.0) }
-        };
-        self.sides.orientation(&mut inside)
+            let mut levels = [level].into_iter().chain(places[1..].iter().map(|&s| sheet.level(curve.at(s))));
+            let clear = levels.find(|level| level.abs() > sheet.noise).map(|level| level < 0.0);
+            clear.or_else(|| self.side_around(other, t, places[0])).unwrap_or(level < 0.0)
+        })
     }
 
     /// Where a sheet touches this one, its level is all rounding error over a strip. The side is then that of the

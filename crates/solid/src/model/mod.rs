@@ -18,6 +18,8 @@ pub const MAX_PRIMITIVES: u64 = 1_000_000;
 /// The most faces that its primitives may have between them.
 pub const MAX_FACES: u64 = 10_000_000;
 const MAX_NODES: u64 = 20_000_000;
+/// Formulas are walked recursively. Chains of any length stay shallow; only second operands within second operands nest.
+const MAX_DEPTH: u64 = 3000;
 
 /// Half-spaces that enclose nothing within this many times the size of the rest count as unbounded.
 const HORIZON: f64 = 1e4;
@@ -83,6 +85,9 @@ impl Model {
         let (instances, term) = term::flatten(solid);
         if !instances.iter().all(is_in_range) {
             return Err(SolidError::OutOfRange);
+        }
+        if term.depth > MAX_DEPTH {
+            return Err(SolidError::TooLarge { what: "levels of Booleans within Booleans", limit: MAX_DEPTH });
         }
         if term.bounds.is_bounded() {
             let extent = term.bounds;

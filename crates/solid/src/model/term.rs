@@ -16,6 +16,8 @@ const WIDEST_UNION: usize = 4;
 pub(super) struct Term {
     kind: Kind,
     pub bounds: Aabb,
+    /// About how deep its formula nests.
+    pub depth: u64,
 }
 
 enum Kind {
@@ -59,7 +61,9 @@ fn term_of(solid: &Solid, context: Context, instances: &mut Vec<Instance>) -> Te
     }
     let grow =
         |bounds: Aabb, (operation, term): &(Operation, Term)| operation.bounds([bounds, term.bounds].into_iter());
-    Term { bounds: links.iter().fold(Aabb::EMPTY, grow), kind: Kind::Chain(links) }
+    let runs = links.chunk_by(|a, b| a.0 == b.0).count().min(LONGEST_CHAIN) as u64;
+    let depth = links.iter().map(|link| link.1.depth).max().unwrap_or(0) + runs.saturating_sub(1).max(1);
+    Term { depth, bounds: links.iter().fold(Aabb::EMPTY, grow), kind: Kind::Chain(links) }
 }
 
 /// Makes the empty chain `links` equal to `solid`. A first operand continues the chain, however long.
@@ -68,7 +72,7 @@ fn extend(solid: &Solid, context: Context, instances: &mut Vec<Instance>, links:
         Node::Primitive(primitive) => {
             let Context { motion, color, subtracted } = context;
             let bounds = primitive.moved_bounds(&motion);
-            links.push((Operation::Union, Term { kind: Kind::Instance(instances.len()), bounds }));
+            links.push((Operation::Union, Term { kind: Kind::Instance(instances.len()), bounds, depth: 0 }));
             instances.push(Instance {
                 primitive: primitive.clone(),
                 motion,
@@ -90,7 +94,7 @@ fn extend(solid: &Solid, context: Context, instances: &mut Vec<Instance>, links:
             let context =
                 Context { subtracted: context.subtracted != (*operation == Operation::Difference), ..context };
             if links.is_empty() && !rest.is_empty() {
-                links.push((Operation::Union, Term { kind: Kind::Chain(Vec::new()), bounds: Aabb::EMPTY }));
+                links.push((Operation::Union, Term { kind: Kind::Chain(Vec::new()), bounds: Aabb::EMPTY, depth: 0 }));
             }
             for operand in rest {
                 append(links, *operation, term_of(operand, context, instances));

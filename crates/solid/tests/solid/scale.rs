@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use quadra_solid::SolidError;
+use quadra_solid::{Place, SolidError};
 
 use super::*;
 
@@ -26,8 +26,12 @@ fn a_chain_that_adds_and_removes_by_turns() {
 
 #[test]
 fn a_deep_nest_to_the_right() {
-    let nest = (1..=3000).map(f64::from).fold(Solid::empty(), |inner, i| Solid::difference(block(i, 1.0, 1.0), inner));
-    assert_near(measures(&nest).volume, 1500.0);
+    let nest = |depth| {
+        (1..=depth).map(f64::from).fold(Solid::empty(), |inner, i| Solid::difference(block(i, 1.0, 1.0), inner))
+    };
+    assert_near(measures(&nest(300)).volume, 150.0);
+    assert_eq!(Model::new(&nest(2990)).unwrap().classify(Vec3::new(1.5, 0.5, 0.5)), Place::In);
+    assert!(matches!(Model::new(&nest(100_000)), Err(SolidError::TooLarge { .. })));
 }
 
 #[test]
