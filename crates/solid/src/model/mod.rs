@@ -19,7 +19,7 @@ pub const MAX_PRIMITIVES: u64 = 1_000_000;
 pub const MAX_FACES: u64 = 10_000_000;
 const MAX_NODES: u64 = 20_000_000;
 /// Formulas are walked recursively. Chains of any length stay shallow; only second operands within second operands nest.
-const MAX_DEPTH: u64 = 3000;
+const MAX_DEPTH: u64 = 500;
 
 /// Half-spaces that enclose nothing within this many times the size of the rest count as unbounded.
 const HORIZON: f64 = 1e4;

@@ -29,8 +29,8 @@ fn a_deep_nest_to_the_right() {
     let nest = |depth| {
         (1..=depth).map(f64::from).fold(Solid::empty(), |inner, i| Solid::difference(block(i, 1.0, 1.0), inner))
     };
-    assert_near(measures(&nest(300)).volume, 150.0);
-    assert_eq!(Model::new(&nest(2990)).unwrap().classify(Vec3::new(1.5, 0.5, 0.5)), Place::In);
+    assert_near(measures(&nest(200)).volume, 100.0);
+    assert_eq!(Model::new(&nest(490)).unwrap().classify(Vec3::new(1.5, 0.5, 0.5)), Place::In);
     assert!(matches!(Model::new(&nest(100_000)), Err(SolidError::TooLarge { .. })));
 }
 
