@@ -1,0 +1,226 @@
+//! The locus of an equation: a polynomial in the unknowns that vanishes wherever the equation holds.
+//!
+//! Clearing roots and denominators may add points, so whatever is built from loci is checked afterwards.
+
+use quadra_geometry::degrees;
+use smallvec::SmallVec;
+
+use super::poly::{Poly, VARIABLES, horner};
+use crate::model::op::{Function, Op, rotation};
+use crate::model::tape::{Instruction, Sides, Tape};
+
+#[derive(Clone)]
+struct Ratio {
+    top: Poly,
+    bottom: Poly,
+}
+
+#[derive(Clone)]
+enum Form {
+    Ratio(Ratio),
+    /// The angle of the point (x, y), give or take a half turn.
+    Angle { y: Poly, x: Poly },
+    /// Has no such form, which matters only if it is used.
+    Other,
+}
+
+/// `unknown` gives the polynomial that stands for a variable, if it is one of the `count` being solved for.
+pub fn locus(
+    tape: &Tape,
+    values: &[f64],
+    sides: &Sides,
+    count: usize,
+    unknown: impl Fn(u32) -> Option<Poly>,
+) -> Option<Poly> {
+    let numbers = tape.run(values, sides);
+    let mut expansion = Expansion { count, roots: SmallVec::new() };
+    // `None` where the number is known.
+    let mut forms: Vec<Option<Form>> = Vec::with_capacity(numbers.len());
+    for instruction in &tape.code {
+        let form = match instruction {
+            Instruction::Known(_) => None,
+            Instruction::Apply { op: Op::Variable(index), .. } => unknown(*index).map(|poly| Form::Ratio(poly.into())),
+            Instruction::Apply { args, .. } if args.iter().all(|&arg| forms[arg as usize].is_none()) => None,
+            Instruction::Apply { op, args, key } => {
+                let arg = |&slot: &u32| Arg { form: forms[slot as usize].as_ref(), number: numbers[slot as usize] };
+                let args: SmallVec<[Arg; 8]> = args.iter().map(arg).collect();
+                Some(expansion.apply(*op, &args, sides.sign(*key)).unwrap_or(Form::Other))
+            }
+        };
+        forms.push(form);
+    }
+    let poly = match forms.pop()?? {
+        Form::Ratio(ratio) => expansion.clear_roots(ratio.top)?,
+        Form::Angle { y, .. } => expansion.clear_roots(y)?,
+        Form::Other => return None,
+    };
+    poly.0.iter().all(|term| term.1.is_finite()).then_some(poly)
+}
+
+#[derive(Clone, Copy)]
+struct Arg<'a> {
+    form: Option<&'a Form>,
+    number: f64,
+}
+
+impl Arg<'_> {
+    fn known(self) -> Option<f64> {
+        self.form.is_none().then_some(self.number)
+    }
+
+    fn form(self) -> Form {
+        self.form.cloned().unwrap_or_else(|| Form::Ratio(Poly::constant(self.number).into()))
+    }
+
+    fn ratio(self) -> Option<Ratio> {
+        if let Form::Ratio(ratio) = self.form() { Some(ratio) } else { None }
+    }
+
+    fn is_angle(self) -> bool {
+        matches!(self.form, Some(Form::Angle { .. }))
+    }
+
+    /// As (y, x).
+    fn angle(self) -> Option<(Poly, Poly)> {
+        match self.form {
+            Some(Form::Angle { y, x }) => Some((y.clone(), x.clone())),
+            None => {
+                let (sin, cos) = degrees::sin_cos(self.number);
+                Some((Poly::constant(sin), Poly::constant(cos)))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl From<Poly> for Ratio {
+    fn from(top: Poly) -> Ratio {
+        Ratio { top, bottom: Poly::constant(1.0) }
+    }
+}
+
+impl Ratio {
+    fn plus(self, factor: f64, other: &Ratio) -> Option<Ratio> {
+        if self.bottom == other.bottom {
+            return Some(Ratio { top: self.top.plus(factor, &other.top), bottom: self.bottom });
+        }
+        let top = self.top.times(&other.bottom)?.plus(factor, &other.top.times(&self.bottom)?);
+        Some(Ratio { top, bottom: self.bottom.times(&other.bottom)? })
+    }
+
+    fn times(&self, other: &Ratio) -> Option<Ratio> {
+        Some(Ratio { top: self.top.times(&other.top)?, bottom: self.bottom.times(&other.bottom)? })
+    }
+}
+
+/// Square roots become further variables, after the `count` unknowns.
+struct Expansion {
+    count: usize,
+    /// What is under each root.
+    roots: SmallVec<[Poly; 2]>,
+}
+
+impl Expansion {
+    fn apply(&mut self, op: Op, args: &[Arg], side: Option<f64>) -> Option<Form> {
+        let ratio = match op {
+            Op::Given | Op::Wrap => return Some(args[0].form()),
+            Op::Select => return Some(args[if args[0].known()? > 0.0 { 1 } else { 2 }].form()),
+            Op::Abs => return scaled(args[0], side?),
+            Op::Mul if args[0].known().is_some() => return scaled(args[1], args[0].number),
+            Op::Mul if args[1].known().is_some() => return scaled(args[0], args[1].number),
+            Op::Div if args[1].known().is_some() => return scaled(args[0], 1.0 / args[1].number),
+            Op::Add | Op::Sub => {
+                let sign = if op == Op::Add { 1.0 } else { -1.0 };
+                if args[0].is_angle() || args[1].is_angle() {
+                    let (y, x) = args[1].angle()?;
+                    return turned(args[0].angle()?, &(y.scaled(sign), x));
+                }
+                args[0].ratio()?.plus(sign, &args[1].ratio()?)?
+            }
+            Op::Mul => args[0].ratio()?.times(&args[1].ratio()?)?,
+            Op::Div => args[1].ratio().and_then(|by| args[0].ratio()?.times(&Ratio { top: by.bottom, bottom: by.top }))?,
+            Op::Pow => power(&args[0].ratio()?, args[1].known()?)?,
+            Op::Atan2 => {
+                let (y, x) = (args[0].ratio()?, args[1].ratio()?);
+                return Some(match y.bottom == x.bottom {
+                    true => Form::Angle { y: y.top, x: x.top },
+                    false => Form::Angle { y: y.top.times(&x.bottom)?, x: x.top.times(&y.bottom)? },
+                });
+            }
+            Op::Norm => self.norm(args)?,
+            Op::Apply(Function::Sqrt) => {
+                let Ratio { top, bottom } = args[0].ratio()?;
+                Ratio { top: self.root(top.times(&bottom)?)?, bottom }
+            }
+            Op::Rotated(k) => {
+                let quaternion: Option<SmallVec<[f64; 4]>> = args[..4].iter().map(|arg| arg.known()).collect();
+                let matrix = rotation(&quaternion?).to_rotation_matrix();
+                let add = |sum: Ratio, i: usize| sum.plus(matrix[(k as usize, i)], &args[4 + i].ratio()?);
+                (0..3).try_fold(Poly::default().into(), add)?
+            }
+            Op::Variable(_) | Op::Floor | Op::Apply(_) => return None,
+        };
+        Some(Form::Ratio(ratio))
+    }
+
+    fn norm(&mut self, args: &[Arg]) -> Option<Ratio> {
+        let (mut squares, mut bottom) = (Poly::default(), None);
+        for arg in args.iter().filter(|arg| arg.known() != Some(0.0)) {
+            let ratio = arg.ratio()?;
+            if *bottom.get_or_insert_with(|| ratio.bottom.clone()) != ratio.bottom {
+                return None;
+            }
+            squares = squares.plus(1.0, &ratio.top.times(&ratio.top)?);
+        }
+        Some(Ratio { top: self.root(squares)?, bottom: bottom? })
+    }
+
+    fn root(&mut self, square: Poly) -> Option<Poly> {
+        let index = self.roots.iter().position(|other| *other == square).unwrap_or_else(|| {
+            self.roots.push(square);
+            self.roots.len() - 1
+        });
+        (self.count + index < VARIABLES).then(|| Poly::variable(self.count + index))
+    }
+
+    /// Where `a + b √r` vanishes, so does `a² - b² r`.
+    fn clear_roots(&self, mut poly: Poly) -> Option<Poly> {
+        for (index, square) in self.roots.iter().enumerate().rev() {
+            let powers = poly.by_powers(self.count + index);
+            let (even, odd) = (horner(powers.iter().step_by(2), square)?, horner(powers.iter().skip(1).step_by(2), square)?);
+            poly = match (even.is_zero(), odd.is_zero()) {
+                (_, true) => even,
+                (true, false) if odd.degree() == 0 => square.clone(),
+                (true, false) => odd,
+                (false, false) => even.times(&even)?.plus(-1.0, &square.times(&odd.times(&odd)?)?),
+            };
+        }
+        Some(poly)
+    }
+}
+
+fn scaled(arg: Arg, factor: f64) -> Option<Form> {
+    if !arg.is_angle() {
+        return arg.ratio().map(|ratio| Form::Ratio(Ratio { top: ratio.top.scaled(factor), ..ratio }));
+    }
+    let (y, x) = arg.angle()?;
+    let once = (y.scaled(factor.signum()), x);
+    match factor.abs() {
+        1.0 => Some(Form::Angle { y: once.0, x: once.1 }),
+        2.0 => turned(once.clone(), &once),
+        _ => None,
+    }
+}
+
+/// The sum of two angles.
+fn turned((y, x): (Poly, Poly), (v, u): &(Poly, Poly)) -> Option<Form> {
+    Some(Form::Angle { y: y.times(u)?.plus(1.0, &x.times(v)?), x: x.times(u)?.plus(-1.0, &y.times(v)?) })
+}
+
+fn power(base: &Ratio, exponent: f64) -> Option<Ratio> {
+    if exponent.fract() != 0.0 || exponent.abs() > 4.0 {
+        return None;
+    }
+    let raised = (0..exponent.abs() as u32).try_fold(Ratio::from(Poly::constant(1.0)), |power, _| power.times(base))?;
+    Some(if exponent < 0.0 { Ratio { top: raised.bottom, bottom: raised.top } } else { raised })
+}

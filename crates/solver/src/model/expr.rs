@@ -1,0 +1,252 @@
+//! Numbers that depend on unknowns.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::op::{Function, Op};
+
+/// A number, or a formula for one. Cheap to clone; arithmetic on known numbers is done at once.
+#[derive(Clone, Debug)]
+pub struct Expr(pub(crate) Term);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    Known(f64),
+    Node(Arc<Node>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub op: Op,
+    pub args: SmallVec<[Expr; 2]>,
+    /// Equal for equal formulas, however they were built.
+    pub key: u64,
+    pub guess: f64,
+    /// Whether an [`Op::Given`] lies at or below it.
+    pub conditional: bool,
+}
+
+/// A sum of 100,000 terms is a chain too long to drop by recursion.
+impl Drop for Node {
+    fn drop(&mut self) {
+        let mut pending = std::mem::take(&mut self.args);
+        while let Some(Expr(term)) = pending.pop() {
+            if let Term::Node(node) = term
+                && let Some(mut node) = Arc::into_inner(node)
+            {
+                pending.append(&mut node.args);
+            }
+        }
+    }
+}
+
+fn mix(seed: u64, value: u64) -> u64 {
+    let x = (seed.rotate_left(23) ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+/// One key for a sequence of keys.
+pub(crate) fn combine(tag: impl Hash, keys: impl IntoIterator<Item = u64>) -> u64 {
+    keys.into_iter().fold(mix(1, FxBuildHasher.hash_one(tag)), mix)
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Expr {
+        Expr(Term::Known(value))
+    }
+}
+
+impl Expr {
+    pub const ZERO: Expr = Expr(Term::Known(0.0));
+
+    pub(crate) fn variable(index: u32, guess: f64) -> Expr {
+        let op = Op::Variable(index);
+        Expr(Term::Node(Arc::new(Node { op, args: SmallVec::new(), key: combine(op, []), guess, conditional: false })))
+    }
+
+    pub(crate) fn new(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
+        let args: SmallVec<[Expr; 2]> = args.into_iter().collect();
+        let guess = op.value(&args.iter().map(Expr::guess).collect::<SmallVec<[f64; 8]>>());
+        if args.iter().all(|arg| arg.known().is_some()) && op != Op::Given {
+            return guess.into();
+        }
+        if let Some(simpler) = simplified(op, &args) {
+            return simpler;
+        }
+        let key = combine(op, args.iter().map(Expr::key));
+        let conditional = op == Op::Given || args.iter().filter_map(Expr::node).any(|node| node.conditional);
+        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional })))
+    }
+
+    /// The number, if it depends on no unknown.
+    pub fn known(&self) -> Option<f64> {
+        match self.0 {
+            Term::Known(value) => Some(value),
+            Term::Node(_) => None,
+        }
+    }
+
+    /// The value where every unknown stands at its first guess.
+    pub fn guess(&self) -> f64 {
+        match &self.0 {
+            Term::Known(value) => *value,
+            Term::Node(node) => node.guess,
+        }
+    }
+
+    pub(crate) fn node(&self) -> Option<&Node> {
+        match &self.0 {
+            Term::Known(_) => None,
+            Term::Node(node) => Some(node),
+        }
+    }
+
+    /// The arguments, if the outermost operation is `op`.
+    pub(crate) fn args_of(&self, op: Op) -> Option<&[Expr]> {
+        self.node().filter(|node| node.op == op).map(|node| node.args.as_slice())
+    }
+
+    /// Equal for equal formulas.
+    pub fn key(&self) -> u64 {
+        match &self.0 {
+            Term::Known(value) => mix(0, (value + 0.0).to_bits()),
+            Term::Node(node) => node.key,
+        }
+    }
+
+    pub fn apply(&self, function: Function) -> Expr {
+        Expr::new(Op::Apply(function), [self.clone()])
+    }
+
+    pub fn abs(&self) -> Expr {
+        Expr::new(Op::Abs, [self.clone()])
+    }
+
+    pub fn floor(&self) -> Expr {
+        Expr::new(Op::Floor, [self.clone()])
+    }
+
+    pub fn pow(&self, exponent: &Expr) -> Expr {
+        match exponent.known() {
+            Some(2.0) => self * self,
+            Some(0.5) => self.apply(Function::Sqrt),
+            _ => Expr::new(Op::Pow, [self.clone(), exponent.clone()]),
+        }
+    }
+
+    /// The angle of the point (`x`, `self`), in degrees.
+    pub fn atan2(&self, x: &Expr) -> Expr {
+        Expr::new(Op::Atan2, [self.clone(), x.clone()])
+    }
+
+    pub fn min(&self, other: &Expr) -> Expr {
+        (self + other - (self - other).abs()) * 0.5
+    }
+
+    pub fn max(&self, other: &Expr) -> Expr {
+        (self + other + (self - other).abs()) * 0.5
+    }
+
+    /// Visits each distinct node that `enter` admits, after its arguments.
+    pub(crate) fn walk<'a>(&'a self, enter: impl Fn(&Node) -> bool, mut visit: impl FnMut(&'a Node)) {
+        // Most formulas are tiny, and a short list beats a table.
+        let (mut few, mut many) = (SmallVec::<[u64; 32]>::new(), FxHashSet::default());
+        let mut stack: SmallVec<[(&Node, bool); 32]> = self.node().map(|node| (node, false)).into_iter().collect();
+        while let Some((node, ready)) = stack.pop() {
+            if ready {
+                visit(node);
+            } else if enter(node) && !few.contains(&node.key) && (few.len() < 32 || many.insert(node.key)) {
+                if few.len() < 32 {
+                    few.push(node.key);
+                }
+                stack.push((node, true));
+                stack.extend(node.args.iter().rev().filter_map(Expr::node).map(|arg| (arg, false)));
+            }
+        }
+    }
+
+    /// The variables that it reads, in order.
+    pub(crate) fn variables(&self) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.walk(|_| true, |node| found.extend(if let Op::Variable(index) = node.op { Some(index) } else { None }));
+        found.sort_unstable();
+        found
+    }
+
+    /// The formula with some variables replaced.
+    pub(crate) fn substitute(&self, replacement: &impl Fn(u32) -> Option<Expr>) -> Expr {
+        let mut done: FxHashMap<u64, Expr> = FxHashMap::default();
+        let lookup = |done: &FxHashMap<u64, Expr>, arg: &Expr| done.get(&arg.key()).unwrap_or(arg).clone();
+        self.walk(
+            |_| true,
+            |node| {
+                let changed = node.args.iter().any(|arg| done.contains_key(&arg.key()));
+                let new = match node.op {
+                    Op::Variable(index) => replacement(index),
+                    op => changed.then(|| Expr::new(op, node.args.iter().map(|arg| lookup(&done, arg)))),
+                };
+                done.extend(new.map(|new| (node.key, new)));
+            },
+        );
+        lookup(&done, self)
+    }
+}
+
+/// Drops what cannot matter, so that an equation seems to depend on no more than it does.
+fn simplified(op: Op, args: &[Expr]) -> Option<Expr> {
+    let (first, second) = (args[0].known(), args.get(1).and_then(Expr::known));
+    match (op, first, second) {
+        (Op::Add, Some(0.0), _) | (Op::Mul, Some(1.0), _) => Some(args[1].clone()),
+        (Op::Add | Op::Sub, _, Some(0.0)) | (Op::Mul | Op::Div | Op::Pow, _, Some(1.0)) => Some(args[0].clone()),
+        (Op::Mul | Op::Div, Some(0.0), _) | (Op::Mul, _, Some(0.0)) => Some(Expr::ZERO),
+        (Op::Sub, ..) if args[0].key() == args[1].key() => Some(Expr::ZERO),
+        (Op::Sub, ..) => {
+            // (a + b) - a, as in the direction of `line(p, p + v)`.
+            let sum = args[0].args_of(Op::Add)?;
+            (0..2).find(|&i| sum[i].key() == args[1].key()).map(|i| sum[1 - i].clone())
+        }
+        (Op::Select, Some(test), _) => Some(args[if test > 0.0 { 1 } else { 2 }].clone()),
+        (Op::Rotated(_), ..) if args[4..].iter().all(|arg| arg.known() == Some(0.0)) => Some(Expr::ZERO),
+        (Op::Rotated(k), Some(1.0), _) if args[1..4].iter().all(|arg| arg.known() == Some(0.0)) => {
+            Some(args[4 + k as usize].clone())
+        }
+        _ => None,
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident $method:ident),*) => {$(
+        impl<T: Into<Expr>> std::ops::$name<T> for Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                Expr::new(Op::$name, [self, other.into()])
+            }
+        }
+
+        impl<T: Into<Expr>> std::ops::$name<T> for &Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                Expr::new(Op::$name, [self.clone(), other.into()])
+            }
+        }
+    )*};
+}
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Expr {
+        expr.clone()
+    }
+}
+
+impl std::ops::Neg for &Expr {
+    type Output = Expr;
+    fn neg(self) -> Expr {
+        self * -1.0
+    }
+}

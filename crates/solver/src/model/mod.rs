@@ -1,0 +1,12 @@
+//! How a problem is stated: formulas, figures, relations, and the system that holds them.
+
+pub mod expr;
+pub mod face;
+pub mod figure;
+pub mod joint;
+pub mod op;
+pub mod relation;
+pub mod system;
+pub mod tangency;
+pub mod tape;
+pub mod vector;

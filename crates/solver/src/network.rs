@@ -1,0 +1,275 @@
+//! A system's equations, compiled, with who reads what.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use quadra_geometry::tolerance::{ANGULAR, RELATIVE};
+use smallvec::SmallVec;
+
+use crate::model::expr::Expr;
+use crate::model::op::Op;
+use crate::model::relation::{Alignment, Equation, Fact, Role, Unit};
+use crate::model::system::{ConstraintId, ObjectKind, System};
+use crate::model::tangency;
+use crate::model::tape::{Gradient, Sides, Tape};
+
+/// One equation.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub formula: Expr,
+    pub tape: Tape,
+    /// The tape's variables, and those of the rows that it is one vector equation with.
+    pub variables: SmallVec<[u32; 4]>,
+    pub unit: Unit,
+    pub role: Role,
+    /// `None` for what an object requires of itself.
+    pub constraint: Option<ConstraintId>,
+}
+
+impl Row {
+    pub fn new(equation: &Equation, constraint: Option<ConstraintId>) -> Row {
+        let (formula, tape) = (equation.residual.clone(), Tape::new(&equation.residual));
+        Row { formula, variables: tape.variables.clone(), tape, unit: equation.unit, role: equation.role, constraint }
+    }
+
+    /// Whether iteration and rank take it into account.
+    pub fn binds(&self) -> bool {
+        matches!(self.role, Role::Counted | Role::Spare)
+    }
+}
+
+/// Counts equations evaluated, so that searches stop after the same effort on every machine.
+#[derive(Debug, Default)]
+pub(crate) struct Work(AtomicUsize);
+
+impl Work {
+    pub fn add(&self, amount: usize) {
+        self.0.fetch_add(amount, Ordering::Relaxed);
+    }
+
+    pub fn done(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+impl Clone for Work {
+    fn clone(&self) -> Work {
+        Work::default()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Network {
+    pub system: System,
+    pub guesses: Vec<f64>,
+    /// What objects require of themselves, then the constraints in order.
+    pub rows: Vec<Row>,
+    /// Sorted by constraint.
+    pub alignments: Vec<(ConstraintId, Alignment)>,
+    /// The size of the figure, which tolerances and steps are shares of.
+    pub extent: f64,
+    /// For each variable, where its rows start in `readers`.
+    starts: Vec<u32>,
+    readers: Vec<u32>,
+    pub work: Work,
+}
+
+impl Network {
+    /// Of the `active` constraints only, which are in order.
+    pub fn new(system: System, active: &[ConstraintId], extent: f64) -> Network {
+        let (guesses, rows, alignments, starts, readers) = Default::default();
+        let mut network = Network { system, guesses, rows, alignments, extent, starts, readers, work: Work::default() };
+        network.activate(active);
+        network
+    }
+
+    /// Starts again with these constraints, which are in order.
+    pub fn activate(&mut self, active: &[ConstraintId]) {
+        let system = &mut self.system;
+        system.drop_helpers();
+        let rewrites = tangency::rewrite(system, active);
+        let (own, implied): (Vec<_>, Vec<_>) = system.innate.iter().partition(|innate| !innate.implied);
+        self.rows = own.iter().map(|innate| Row::new(&innate.equation, None)).collect();
+        self.alignments.clear();
+        for &id in active {
+            let relation = &system.constraints[id];
+            let replacement = rewrites.get(&id);
+            let kept = relation.equations.iter().skip(usize::from(replacement.is_some()));
+            self.rows.extend(replacement.into_iter().flatten().chain(kept).map(|equation| Row::new(equation, Some(id))));
+            for fact in &relation.facts {
+                if let Fact::Aligned(alignment) = fact {
+                    self.alignments.push((id, alignment.clone()));
+                }
+            }
+        }
+        self.rows.extend(implied.iter().map(|innate| Row::new(&innate.equation, None)));
+        self.guesses = system.variables.iter().map(|variable| variable.guess).collect();
+        self.work.add(8 * self.rows.len() + self.guesses.len());
+        self.index();
+    }
+
+    /// Finds again who reads what, after the rows have changed.
+    pub fn index(&mut self) {
+        for last in 2..self.rows.len() {
+            if self.rows[last].role == Role::Spare {
+                let three = &mut self.rows[last - 2..=last];
+                let mut all: SmallVec<[u32; 4]> = three.iter().flat_map(|row| row.tape.variables.clone()).collect();
+                all.sort_unstable();
+                all.dedup();
+                three.iter_mut().for_each(|row| row.variables = all.clone());
+            }
+        }
+        let mut starts = vec![0; self.guesses.len() + 1];
+        self.rows.iter().flat_map(|row| &row.variables).for_each(|&variable| starts[variable as usize + 1] += 1);
+        (0..self.guesses.len()).for_each(|variable| starts[variable + 1] += starts[variable]);
+        self.readers = vec![0; starts[self.guesses.len()] as usize];
+        self.starts = starts.clone();
+        for (index, row) in self.rows.iter().enumerate() {
+            for &variable in &row.variables {
+                self.readers[starts[variable as usize] as usize] = index as u32;
+                starts[variable as usize] += 1;
+            }
+        }
+    }
+
+    pub fn row(&self, index: u32) -> &Row {
+        &self.rows[index as usize]
+    }
+
+    /// The rows that read `variable`, in order.
+    pub fn readers(&self, variable: u32) -> &[u32] {
+        &self.readers[self.starts[variable as usize] as usize..self.starts[variable as usize + 1] as usize]
+    }
+
+    /// The rows that read any of `variables`, in order.
+    pub fn readers_of(&self, variables: &[u32]) -> Vec<u32> {
+        sorted(variables.iter().flat_map(|&variable| self.readers(variable)).copied())
+    }
+
+    /// The constraints that `rows` come from, in order.
+    pub fn constraints_of(&self, rows: impl IntoIterator<Item = u32>) -> Vec<ConstraintId> {
+        sorted(rows.into_iter().filter_map(|row| self.row(row).constraint))
+    }
+
+    pub fn object_of(&self, variable: u32) -> usize {
+        self.system.variables[variable as usize].object as usize
+    }
+
+    pub fn kind(&self, variable: u32) -> ObjectKind {
+        self.system.kind(self.object_of(variable))
+    }
+
+    /// Whether it is part of a direction or a rotation.
+    pub fn turns(&self, variable: u32) -> bool {
+        self.system.variables[variable as usize].lever > 0.0
+    }
+
+    /// How far things move for a unit change of `variable`. This is the measure in which an answer is nearest.
+    pub fn weight(&self, variable: u32) -> f64 {
+        match self.system.variables[variable as usize].lever {
+            0.0 => 1.0,
+            _ if self.kind(variable) == ObjectKind::Plane => self.extent / 2.0,
+            lever => lever.max(0.02 * self.extent),
+        }
+    }
+
+    /// What a row is multiplied by to make it a length. A gradient that has all but vanished is not blown up.
+    pub fn row_weight(&self, row: &Row, gradient: &Gradient) -> f64 {
+        let slopes = row.tape.variables.iter().zip(&gradient.partials).map(|(&v, partial)| partial / self.weight(v));
+        let usual = match row.unit {
+            Unit::Length => 1.0,
+            Unit::Sine => 1.0 / self.extent,
+            Unit::Degrees => (1.0 / self.extent).to_degrees(),
+            Unit::Other => 1e-3 * gradient.magnitude / self.extent,
+        };
+        let slope = slopes.map(|slope| slope * slope).sum::<f64>().sqrt().max(0.1 * usual);
+        if slope > 0.0 { slope.recip() } else { 1.0 }
+    }
+
+    /// The sides that `rows` show at `values`.
+    pub fn sides(&self, rows: &[u32], values: &[f64]) -> Sides {
+        let mut sides = Vec::new();
+        rows.iter().for_each(|&row| self.row(row).tape.read_sides(values, &mut sides));
+        sides.sort_unstable_by_key(|side| side.0);
+        sides.dedup_by_key(|side| side.0);
+        Sides(sides)
+    }
+
+    /// Whether the row holds at `values`, as the user wrote it.
+    pub fn holds(&self, row: &Row, values: &[f64]) -> bool {
+        self.work.add(1);
+        let residual = row.tape.value(values, Sides::TRUE);
+        let allowed = match row.unit {
+            Unit::Length => RELATIVE * self.extent,
+            Unit::Sine => ANGULAR,
+            Unit::Degrees => ANGULAR.to_degrees(),
+            Unit::Other => 0.0,
+        };
+        if row.role == Role::Guard {
+            return residual > allowed;
+        }
+        residual.abs() <= allowed || residual.abs() <= allowed + self.leeway(row, values)
+    }
+
+    /// What rounding, and the size of a formula in unknown units, excuse.
+    fn leeway(&self, row: &Row, values: &[f64]) -> f64 {
+        let gradient = row.tape.gradient(values, Sides::TRUE);
+        let noise = 64.0 * gradient.noise;
+        match row.unit {
+            Unit::Sine | Unit::Degrees => noise.min(1e-6),
+            _ if row.variables.is_empty() => RELATIVE * row.constraint.map_or(0.0, |id| self.system.constraints[id].size),
+            Unit::Length => noise.min(1e-6 * self.extent),
+            Unit::Other => {
+                let reach = |v: u32| (self.extent / self.weight(v)).max((values[v as usize] - self.guesses[v as usize]).abs());
+                let terms = row.tape.variables.iter().zip(&gradient.partials);
+                let slack: f64 = terms.map(|(&v, partial)| RELATIVE * (partial * reach(v)).abs()).sum();
+                // Near a pole the gradient excuses anything.
+                (noise + slack).min((1e-6 * gradient.magnitude).max(RELATIVE * self.extent))
+            }
+        }
+    }
+
+    pub fn all_hold(&self, rows: &[u32], values: &[f64]) -> bool {
+        rows.iter().all(|&row| self.holds(self.row(row), values))
+    }
+}
+
+pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// How large the figure is, going by its guesses and its stated lengths.
+pub(crate) fn extent_of(system: &System) -> f64 {
+    let (mut low, mut high, mut extent) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3], 0.0_f64);
+    let mut numbers = 0.0_f64;
+    for object in &system.objects {
+        let variables = &system.variables[object.variables.start as usize..object.variables.end as usize];
+        let mut place = |axis: usize, x: f64| (low[axis], high[axis]) = (low[axis].min(x), high[axis].max(x));
+        match object.kind {
+            ObjectKind::Point => (0..3).zip(variables).for_each(|(axis, variable)| place(axis, variable.guess)),
+            ObjectKind::Circle => extent = extent.max(variables[variables.len() - 1].guess),
+            ObjectKind::Line | ObjectKind::Plane | ObjectKind::Body => {
+                (0..3).for_each(|axis| place(axis, object.pivot[axis]));
+                extent = extent.max(variables[0].lever);
+            }
+            _ => {}
+        }
+        if matches!(object.kind, ObjectKind::Number | ObjectKind::Point) {
+            numbers = variables.iter().fold(numbers, |most, variable| most.max(variable.guess.abs()));
+        }
+    }
+    extent = (0..3).fold(extent, |extent, axis| extent.max(high[axis] - low[axis]));
+    let lengths = system.constraints.iter().flat_map(|relation| &relation.equations).filter(|e| e.unit == Unit::Length);
+    for equation in lengths {
+        let sides = equation.residual.args_of(Op::Sub).unwrap_or_default();
+        let measured = sides.first().filter(|side| side.args_of(Op::Norm).is_some()).map(|_| sides);
+        let lengths = measured.into_iter().flatten().chain([&equation.residual]).map(|length| length.guess().abs());
+        extent = lengths.filter(|length| length.is_finite()).fold(extent, f64::max);
+    }
+    let stated = system.constraints.iter().fold(0.0_f64, |most, relation| most.max(relation.size));
+    let others = [numbers, stated, 1.0].into_iter().find(|&size| size > 0.0).unwrap_or(1.0);
+    // A figure that all but satisfies its constraints has no size in its residuals.
+    if extent > 1e-7 * others { extent } else { others }
+}

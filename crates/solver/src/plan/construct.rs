@@ -1,0 +1,195 @@
+//! Places a few variables in closed form, where their loci meet.
+
+use nalgebra::DMatrix;
+use smallvec::SmallVec;
+
+use crate::algebra::intersect::{Intersection, Point, Reduced};
+use crate::algebra::locus::locus;
+use crate::algebra::poly::Poly;
+use crate::algebra::project;
+use crate::model::relation::{Role, Unit};
+use crate::model::tape::Sides;
+use crate::network::Network;
+use crate::numeric::block::Block;
+use crate::numeric::scatter;
+
+/// No closed form is sought for more variables than this.
+pub const MOST_VARIABLES: usize = 12;
+/// Nor are more sides than this tried in all their combinations.
+const MOST_SIDES: usize = 6;
+
+pub enum Constructed {
+    /// Every solution that was asked for, the least disturbing first. There may be none.
+    Solutions(SmallVec<[Point; 2]>),
+    Continuum,
+    Unknown,
+}
+
+/// `values` holds the guesses of `variables`, and does so again afterwards.
+pub struct Construction<'a> {
+    pub network: &'a Network,
+    pub variables: &'a [u32],
+    pub rows: &'a [u32],
+    start: Point,
+    /// What a polynomial's unit stands for, as a length.
+    scale: f64,
+}
+
+impl<'a> Construction<'a> {
+    pub fn new(network: &'a Network, variables: &'a [u32], rows: &'a [u32], values: &[f64]) -> Construction<'a> {
+        let start = variables.iter().map(|&variable| values[variable as usize]).collect();
+        let lengths = rows.iter().map(|&row| network.row(row)).filter(|row| row.unit == Unit::Length);
+        let misses = lengths.map(|row| row.tape.value(values, Sides::TRUE).abs()).filter(|miss| miss.is_finite());
+        Construction { network, variables, rows, start, scale: misses.fold(network.extent, f64::max) }
+    }
+
+    fn unit(&self, index: usize) -> f64 {
+        self.scale / self.network.weight(self.variables[index])
+    }
+
+    fn write(&self, values: &mut [f64], position: &[f64]) {
+        self.variables.iter().zip(position).for_each(|(&variable, &value)| values[variable as usize] = value);
+    }
+
+    /// The loci of those rows that have one, and whether all do.
+    fn loci(&self, values: &mut [f64], sides: &Sides, hints: bool) -> Option<(Reduced, bool)> {
+        let unknown = |variable: u32| {
+            let index = self.variables.iter().position(|&other| other == variable)?;
+            Some(Poly::constant(self.start[index]).plus(self.unit(index), &Poly::variable(index)))
+        };
+        let (mut loci, mut complete) = (Vec::with_capacity(self.rows.len()), true);
+        for &index in self.rows {
+            let row = self.network.row(index);
+            if (row.binds() || (hints && row.role == Role::Hint)) && !self.is_inert(index, values, sides) {
+                self.network.work.add(8);
+                let found = locus(&row.tape, values, sides, self.variables.len(), unknown);
+                complete &= found.is_some() || !row.binds();
+                loci.extend(found);
+            }
+        }
+        Some((Reduced::new(self.variables.len(), loci)?, complete))
+    }
+
+    /// Whether the row depends on the variables only through rounding error, which its locus would magnify.
+    fn is_inert(&self, row: u32, values: &mut [f64], sides: &Sides) -> bool {
+        let is_flat = |values: &[f64]| self.slopes(row, values, sides).iter().all(|slope| slope.abs() < 1e-10);
+        if !is_flat(values) {
+            return false;
+        }
+        let elsewhere = scatter(0, self.start.len()).into_iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i));
+        self.write(values, &elsewhere.collect::<Point>());
+        let inert = is_flat(values);
+        self.write(values, &self.start);
+        inert
+    }
+
+    fn slopes(&self, row: u32, values: &[f64], sides: &Sides) -> Point {
+        let row = self.network.row(row);
+        let gradient = row.tape.gradient(values, sides);
+        let weight = self.network.row_weight(row, &gradient);
+        let slope = |variable: &u32| match row.tape.variables.binary_search(variable) {
+            Ok(index) => gradient.partials[index] * weight / self.network.weight(*variable),
+            Err(_) => 0.0,
+        };
+        self.variables.iter().map(slope).collect()
+    }
+
+    /// The solutions on the sides that the guess shows. If there are none, or with `every`, the others too.
+    pub fn solve(&self, values: &mut [f64], every: bool) -> Constructed {
+        let shown = self.network.sides(self.rows, &self.network.guesses);
+        let mut flips: SmallVec<[u32; 4]> = (0..1 << shown.0.len().min(MOST_SIDES)).collect();
+        flips.sort_by_key(|flip| flip.count_ones());
+        let mut solutions: SmallVec<[Point; 2]> = SmallVec::new();
+        for flip in flips {
+            let mut sides = shown.clone();
+            sides.0.iter_mut().take(MOST_SIDES).enumerate().filter(|(i, _)| flip >> i & 1 == 1).for_each(|s| s.1.1 *= -1.0);
+            let Some((loci, complete)) = self.loci(values, &sides, true) else { return Constructed::Unknown };
+            let points = match loci.intersect() {
+                Intersection::Points(points) => points,
+                _ if flip != 0 => continue,
+                Intersection::Continuum if complete => return Constructed::Continuum,
+                _ => return Constructed::Unknown,
+            };
+            let mut found: SmallVec<[Point; 2]> = points.iter().filter_map(|p| self.checked(values, p, &sides)).collect();
+            self.rank(values, &mut found, &sides);
+            for point in found {
+                if solutions.iter().all(|other| self.distance(other, &point) > 1e-7 * self.network.extent.min(self.scale)) {
+                    solutions.push(point);
+                }
+            }
+            if !solutions.is_empty() && !every {
+                break;
+            }
+        }
+        Constructed::Solutions(solutions)
+    }
+
+    /// Where the loci leave freedom: the nearest solution, on the sides that the guess shows.
+    pub fn nearest(&self, values: &mut [f64]) -> Option<Point> {
+        let sides = self.network.sides(self.rows, &self.network.guesses);
+        let (loci, _) = self.loci(values, &sides, false).filter(|loci| loci.1)?;
+        self.checked(values, &project::nearest(&loci)?, &sides)
+    }
+
+    /// The variables' values at a point of the loci, if every row holds there.
+    fn checked(&self, values: &mut [f64], point: &[f64], sides: &Sides) -> Option<Point> {
+        let position: Point = point.iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i)).collect();
+        self.write(values, &position);
+        let misses = self.rows.iter().map(|&row| self.network.row(row)).filter(|row| row.binds()).map(|row| {
+            let gradient = row.tape.gradient(values, sides);
+            let excess = gradient.value.abs() - 8.0 * gradient.noise;
+            if excess <= 0.0 { 0.0 } else { excess * self.network.row_weight(row, &gradient) }
+        });
+        let miss = misses.fold(0.0, |most: f64, miss| if miss.is_nan() { f64::INFINITY } else { most.max(miss) });
+        let near = miss < 1e-5 * self.scale;
+        // Squaring costs digits, which a correction wins back.
+        if near && miss > 1e-15 * self.scale {
+            let mut block = Block::new(self.network, self.variables, self.rows, sides.clone());
+            if !block.follow(values) {
+                self.write(values, &position);
+            }
+        }
+        let holds = near && self.network.all_hold(self.rows, values);
+        let position = self.variables.iter().map(|&variable| values[variable as usize]).collect();
+        self.write(values, &self.start);
+        holds.then_some(position)
+    }
+
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        (0..a.len()).map(|i| ((a[i] - b[i]) * self.network.weight(self.variables[i])).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// Puts first the solutions at which the loci cross in the same sense as at the guess, then the nearest.
+    ///
+    /// That sense is the sign of the Jacobian's determinant. For two circles it is the side of the line of centres.
+    fn rank(&self, values: &mut [f64], solutions: &mut SmallVec<[Point; 2]>, sides: &Sides) {
+        if solutions.len() < 2 {
+            return;
+        }
+        let rows = || self.rows.iter().copied().filter(|&row| self.network.row(row).role != Role::Guard);
+        let shown: SmallVec<[Point; 4]> = rows().map(|row| self.slopes(row, &self.network.guesses, sides)).collect();
+        let size = self.variables.len();
+        let mut keyed: SmallVec<[(bool, f64, Point); 2]> = SmallVec::new();
+        for solution in solutions.drain(..) {
+            self.write(values, &solution);
+            let mut overlap = DMatrix::<f64>::zeros(size, size);
+            for (before, row) in shown.iter().zip(rows()) {
+                let after = self.slopes(row, values, sides);
+                (0..size * size).for_each(|k| overlap[k] += before[k / size] * after[k % size]);
+            }
+            let flipped = overlap.determinant() < -1e-12;
+            keyed.push((flipped, self.distance(&self.start, &solution), solution));
+        }
+        self.write(values, &self.start);
+        // Of two as near, the one further along the last axis in which they differ.
+        let slack = 1e-9 * self.scale;
+        let precedes = |a: &(bool, f64, Point), b: &(bool, f64, Point)| match (a.0 == b.0, (a.1 - b.1).abs() <= slack) {
+            (false, _) => b.0,
+            (true, false) => a.1 < b.1,
+            (true, true) => (0..size).rev().map(|i| (a.2[i] - b.2[i]) / self.unit(i)).find(|d| d.abs() > 1e-9) > Some(0.0),
+        };
+        while let Some(first) = (0..keyed.len()).reduce(|best, i| if precedes(&keyed[i], &keyed[best]) { i } else { best }) {
+            solutions.push(keyed.remove(first).2);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The dependency graph: which variables are found from which rows, in what order, and how.
+
+pub mod cluster;
+mod construct;
+mod matching;
+pub mod place;
+mod planner;
+mod twist;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+
+use smallvec::SmallVec;
+
+use self::place::{Outcome, Placed, Task};
+use self::planner::Planner;
+use crate::network::{Network, sorted};
+use crate::numeric::newton::Defeat;
+
+/// Which solution to take where not the first, by the first variable of the step.
+pub type Choices = BTreeMap<u32, usize>;
+
+/// How many equations a search through other choices may evaluate.
+const SEARCH_WORK: usize = 600_000;
+const NO_STEP: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub variables: SmallVec<[u32; 4]>,
+    /// All the rows that wait for these variables last. They hold.
+    pub rows: SmallVec<[u32; 4]>,
+    pub placed: Placed,
+    /// The rows may leave freedom.
+    pub loose: bool,
+}
+
+impl Step {
+    pub fn task<'a>(&'a self, network: &'a Network) -> Task<'a> {
+        Task { network, variables: &self.variables, rows: &self.rows }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub variables: Vec<u32>,
+    pub rows: Vec<u32>,
+    /// `None` if it only lacks the solution that was chosen.
+    pub defeat: Option<Defeat>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub values: Vec<f64>,
+    pub steps: Vec<Step>,
+    pub failures: Vec<Failure>,
+    pub choices: Choices,
+    /// For each variable and each row, its step.
+    placed_in: Vec<u32>,
+    closed_in: Vec<u32>,
+}
+
+impl Plan {
+    pub fn new(network: &Network) -> Plan {
+        let (placed_in, closed_in) = (vec![NO_STEP; network.guesses.len()], vec![NO_STEP; network.rows.len()]);
+        let values = network.guesses.clone();
+        Plan { values, steps: Vec::new(), failures: Vec::new(), choices: Choices::new(), placed_in, closed_in }
+    }
+
+    fn push(&mut self, step: Step) {
+        step.variables.iter().for_each(|&variable| self.placed_in[variable as usize] = self.steps.len() as u32);
+        step.rows.iter().for_each(|&row| self.closed_in[row as usize] = self.steps.len() as u32);
+        self.steps.push(step);
+    }
+
+    pub fn with_choices(network: &Network, repeats: &[u32], choices: Choices) -> Plan {
+        network.work.add(network.rows.len() + network.guesses.len());
+        let plan = Planner::new(network, &choices, repeats).run();
+        Plan { choices, ..plan }
+    }
+
+    /// Takes the least disturbing solution of each step. Where that leads to a dead end, it tries the others.
+    pub fn find(network: &Network, repeats: &[u32]) -> Plan {
+        let mut best = Plan::with_choices(network, repeats, Choices::new());
+        let limit = network.work.done() + SEARCH_WORK;
+        let mut queue = VecDeque::from(best.ways_round(network, &Choices::new()));
+        let mut tried = rustc_hash::FxHashSet::default();
+        while let Some(choices) = queue.pop_front().filter(|_| network.work.done() < limit) {
+            if !tried.insert(choices.clone()) {
+                continue;
+            }
+            let plan = Plan::with_choices(network, repeats, choices);
+            if plan.failures.iter().any(|failure| failure.defeat.is_none()) {
+                continue;
+            }
+            // Getting further is a reason to go on from here, rather than from the other ways round.
+            let further = plan.steps.len() > best.steps.len();
+            let ways = plan.ways_round(network, &plan.choices);
+            if plan.failures.is_empty() {
+                return plan;
+            } else if further {
+                ways.into_iter().rev().for_each(|way| queue.push_front(way));
+                best = plan;
+            } else {
+                queue.extend(ways);
+            }
+        }
+        best
+    }
+
+    /// Each way to change one choice that the first failure depends on, the latest first.
+    fn ways_round(&self, network: &Network, choices: &Choices) -> Vec<Choices> {
+        let Some(failure) = self.failures.first() else { return Vec::new() };
+        let upstream = sorted(self.upstream(network, &failure.rows).into_iter().flatten());
+        upstream.iter().rev().filter_map(|&step| self.next_choice(step, choices)).take(64).collect()
+    }
+
+    /// The choices with the next solution of `step`, if it may have one.
+    pub fn next_choice(&self, step: usize, choices: &Choices) -> Option<Choices> {
+        let step = &self.steps[step];
+        let first = step.variables.first().filter(|_| step.placed.has_others)?;
+        let mut next = choices.clone();
+        *next.entry(*first).or_default() += 1;
+        Some(next)
+    }
+
+    pub fn step_of(&self, variable: u32) -> Option<usize> {
+        Some(self.placed_in[variable as usize]).filter(|&step| step != NO_STEP).map(|step| step as usize)
+    }
+
+    /// The steps that place what `rows` read, in order.
+    pub fn sources(&self, network: &Network, rows: &[u32]) -> Vec<usize> {
+        sorted(rows.iter().flat_map(|&row| &network.row(row).variables).filter_map(|&variable| self.step_of(variable)))
+    }
+
+    /// The steps that `rows` depend on: first those that they read, then those that those read, and so on.
+    pub fn upstream(&self, network: &Network, rows: &[u32]) -> Vec<Vec<usize>> {
+        let mut seen = vec![false; self.steps.len()];
+        let (mut layers, mut rows) = (Vec::new(), rows.to_vec());
+        loop {
+            let mut layer = self.sources(network, &rows);
+            layer.retain(|&step| !std::mem::replace(&mut seen[step], true));
+            if layer.is_empty() {
+                return layers;
+            }
+            rows = layer.iter().flat_map(|&step| self.steps[step].rows.clone()).collect();
+            layers.push(layer);
+        }
+    }
+
+    /// Redoes the steps of `rows`, and those downstream of whatever that moves.
+    /// Returns how many, or `None` if the plan no longer fits, and has been left half redone.
+    pub fn redo(&mut self, network: &Network, rows: &[u32], variables: &[u32]) -> Option<usize> {
+        if !self.failures.is_empty() || !self.choices.is_empty() {
+            return None;
+        }
+        let own = variables.iter().map(|&variable| self.placed_in[variable as usize]);
+        let mut due: BinaryHeap<_> = rows.iter().map(|&row| self.closed_in[row as usize]).chain(own).map(Reverse).collect();
+        let (mut last, mut redone) = (NO_STEP, 0);
+        while let Some(Reverse(index)) = due.pop() {
+            if index == NO_STEP || index == std::mem::replace(&mut last, index) {
+                continue;
+            }
+            let step = &mut self.steps[index as usize];
+            let before: SmallVec<[f64; 8]> = step.variables.iter().map(|&v| self.values[v as usize]).collect();
+            let task = step.task(network);
+            step.placed = match step.loose {
+                true => task.settle(&mut self.values).ok()?,
+                false => match task.fix(&mut self.values, 0, true) {
+                    Outcome::Fixed(placed) => placed,
+                    _ => return None,
+                },
+            };
+            redone += 1;
+            let moved = step.variables.iter().zip(before).filter(|&(&v, old)| self.values[v as usize] != old);
+            let readers = moved.flat_map(|(&variable, _)| network.readers(variable));
+            due.extend(readers.map(|&row| self.closed_in[row as usize]).filter(|&step| step > index).map(Reverse));
+        }
+        Some(redone)
+    }
+}

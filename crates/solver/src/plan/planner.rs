@@ -1,0 +1,281 @@
+//! Turns the network into a dependency graph, solving as it goes.
+//!
+//! Counting only proposes a step; whether its rows really fix it is decided at the values that came before.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::matching::fixed_blocks;
+use super::place::{Outcome, Placed, Task};
+use super::{Choices, Failure, Plan, Step};
+use crate::model::relation::Role;
+use crate::model::system::ObjectKind;
+use crate::model::tape::Sides;
+use crate::network::{Network, sorted};
+use crate::numeric::block::Block;
+use crate::numeric::rank::Echelon;
+
+/// After so many rounds of finding rows that only repeat others, what is left is solved together.
+const MOST_ROUNDS: usize = 12;
+
+pub struct Planner<'a> {
+    network: &'a Network,
+    choices: &'a Choices,
+    plan: Plan,
+    known: Vec<bool>,
+    /// For each row, how many of its variables are not known.
+    waiting: Vec<u32>,
+    /// Rows that are known to repeat others, and so take no freedom.
+    repeats: Vec<bool>,
+    /// For each group, the rows that wait for it alone.
+    ready: Vec<SmallVec<[u32; 4]>>,
+    queue: VecDeque<u32>,
+    queued: Vec<bool>,
+    /// Groups that their ready rows may fix, but not in closed form.
+    deferred: VecDeque<u32>,
+    /// Variables of a part of the figure that failed. The rest is still solved.
+    abandoned: Vec<bool>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(network: &'a Network, choices: &'a Choices, repeats: &[u32]) -> Planner<'a> {
+        let (variables, groups) = (network.guesses.len(), network.system.objects.len());
+        let known: Vec<bool> = (0..variables as u32).map(|v| network.kind(v) == ObjectKind::Dimension).collect();
+        let open = |row: &crate::network::Row| row.variables.iter().filter(|&&v| !known[v as usize]).count() as u32;
+        let mut planner = Planner {
+            network,
+            choices,
+            plan: Plan::new(network),
+            waiting: network.rows.iter().map(open).collect(),
+            known,
+            repeats: vec![false; network.rows.len()],
+            ready: vec![SmallVec::new(); groups],
+            queue: VecDeque::new(),
+            queued: vec![false; groups],
+            deferred: VecDeque::new(),
+            abandoned: vec![false; variables],
+        };
+        repeats.iter().for_each(|&row| planner.repeats[row as usize] = true);
+        planner
+    }
+
+    pub fn run(mut self) -> Plan {
+        for row in 0..self.network.rows.len() as u32 {
+            if self.waiting[row as usize] == 0 {
+                self.attempt(&[], &[row], false);
+            }
+            self.offer(row);
+        }
+        self.propagate();
+        for _ in 0..MOST_ROUNDS {
+            if !self.break_cycles() {
+                break;
+            }
+        }
+        self.settle_the_rest();
+        self.plan
+    }
+
+    fn unknown_in(&self, row: u32) -> impl Iterator<Item = u32> + Clone {
+        self.network.row(row).variables.iter().copied().filter(|&variable| !self.known[variable as usize])
+    }
+
+    fn is_open(&self, variable: u32) -> bool {
+        let index = variable as usize;
+        !self.known[index] && !self.abandoned[index] && self.network.kind(variable) != ObjectKind::Helper
+    }
+
+    /// Hands the row to the group that it waits for, if there is just one.
+    fn offer(&mut self, row: u32) {
+        let network = self.network;
+        let mut groups = self.unknown_in(row).map(|variable| network.system.variables[variable as usize].group);
+        let Some(group) = groups.next().filter(|&first| groups.all(|other| other == first)) else { return };
+        drop(groups);
+        self.ready[group as usize].push(row);
+        if !std::mem::replace(&mut self.queued[group as usize], true) {
+            self.queue.push_back(group);
+        }
+    }
+
+    /// Places one object after another, for as long as any has enough known about it.
+    fn propagate(&mut self) {
+        loop {
+            if let Some(group) = self.queue.pop_front() {
+                self.queued[group as usize] = false;
+                self.place(group, false);
+            } else if let Some(group) = self.deferred.pop_front() {
+                self.place(group, true);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Fixes the group, or a part of it such as a line's direction.
+    fn place(&mut self, group: u32, may_iterate: bool) {
+        let mut rows = std::mem::take(&mut self.ready[group as usize]);
+        rows.sort_unstable();
+        rows.dedup();
+        rows.retain(|row| self.waiting[*row as usize] > 0);
+        self.ready[group as usize] = rows.clone();
+        let mut parts: SmallVec<[SmallVec<[u32; 4]>; 4]> = rows.iter().map(|&r| self.unknown_in(r).collect()).collect();
+        let mut whole: SmallVec<[u32; 4]> = parts.iter().flatten().copied().collect();
+        whole.sort_unstable();
+        whole.dedup();
+        if whole.first().is_none_or(|&first| self.abandoned[first as usize] || self.is_needless(first)) {
+            return;
+        }
+        parts.retain(|part| part.len() < whole.len());
+        parts.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        parts.dedup();
+        for part in std::iter::once(&whole).chain(&parts) {
+            let within = |row: &u32| self.unknown_in(*row).all(|variable| part.contains(&variable));
+            let closed: SmallVec<[u32; 8]> = rows.iter().copied().filter(within).collect();
+            let takes = |row: &&u32| matches!(self.network.row(**row).role, Role::Counted | Role::Hint);
+            if closed.iter().filter(takes).count() < part.len() {
+                continue;
+            }
+            match self.attempt(part, &closed, may_iterate) {
+                Outcome::Deferred if self.network.kind(part[0]) != ObjectKind::Helper => self.deferred.push_back(group),
+                Outcome::Deferred | Outcome::Loose(_) => {}
+                _ => return,
+            }
+        }
+    }
+
+    /// Whether it belongs to a helper that would help place nothing.
+    fn is_needless(&self, variable: u32) -> bool {
+        let object = &self.network.system.objects[self.network.object_of(variable)];
+        let rows = object.variables.clone().flat_map(|variable| self.network.readers(variable));
+        object.kind == ObjectKind::Helper && !rows.flat_map(|&row| self.unknown_in(row)).any(|v| self.is_open(v))
+    }
+
+    /// Makes a step of it, if the rows fix the variables.
+    fn attempt(&mut self, variables: &[u32], rows: &[u32], may_iterate: bool) -> Outcome {
+        let choice = variables.first().and_then(|first| self.choices.get(first)).copied().unwrap_or(0);
+        let task = Task { network: self.network, variables, rows };
+        let outcome = task.fix(&mut self.plan.values, choice, may_iterate);
+        match outcome {
+            Outcome::Fixed(placed) => self.commit(task, placed, false),
+            Outcome::Failed(defeat) => self.fail(task, Some(defeat)),
+            Outcome::Exhausted => self.fail(task, None),
+            Outcome::Loose(true) => self.note_repeats(task),
+            Outcome::Loose(false) | Outcome::Deferred => {}
+        }
+        outcome
+    }
+
+    fn commit(&mut self, task: Task, placed: Placed, loose: bool) {
+        self.plan.push(Step { variables: task.variables.into(), rows: task.rows.into(), placed, loose });
+        for &variable in task.variables {
+            self.known[variable as usize] = true;
+            self.network.readers(variable).iter().for_each(|&row| self.waiting[row as usize] -= 1);
+        }
+        for &row in task.variables.iter().flat_map(|&variable| self.network.readers(variable)) {
+            if self.waiting[row as usize] > 0 {
+                self.offer(row);
+            }
+        }
+    }
+
+    fn fail(&mut self, task: Task, defeat: Option<crate::numeric::newton::Defeat>) {
+        task.reset(&mut self.plan.values);
+        self.plan.failures.push(Failure { variables: task.variables.to_vec(), rows: task.rows.to_vec(), defeat });
+        let mut pending = task.variables.to_vec();
+        while let Some(variable) = pending.pop() {
+            if !std::mem::replace(&mut self.abandoned[variable as usize], true) {
+                pending.extend(self.network.readers(variable).iter().flat_map(|&row| self.unknown_in(row)));
+            }
+        }
+    }
+
+    /// With the task's variables at one of its solutions.
+    fn note_repeats(&mut self, task: Task) {
+        repeated_rows(task, &self.plan.values).into_iter().for_each(|row| self.repeats[row as usize] = true);
+    }
+
+    /// Solves the cycles that counting says are fixed. Returns whether counting again would say something new.
+    fn break_cycles(&mut self) -> bool {
+        let open: Vec<u32> = (0..self.known.len() as u32).filter(|&variable| self.is_open(variable)).collect();
+        if open.is_empty() {
+            return false;
+        }
+        let counts = |row: &u32| self.network.row(*row).role == Role::Counted && !self.repeats[*row as usize];
+        let index = |row: u32| self.unknown_in(row).filter_map(|variable| open.binary_search(&variable).ok()).collect();
+        let equations: Vec<Vec<usize>> = self.network.readers_of(&open).into_iter().filter(counts).map(index).collect();
+        let repeats_before = self.repeats.clone();
+        for block in fixed_blocks(open.len(), &equations) {
+            let variables = sorted(block.into_iter().map(|i| open[i]).filter(|&variable| self.is_open(variable)));
+            let rows = self.closed_by(&variables);
+            if variables.is_empty() || rows.iter().filter(|&&row| self.network.row(row).binds()).count() < variables.len() {
+                continue;
+            }
+            if self.attempt(&variables, &rows, true) == Outcome::Loose(false) {
+                let task = Task { network: self.network, variables: &variables, rows: &rows };
+                match task.reach(&mut self.plan.values, true) {
+                    Ok(_) => self.note_repeats(task),
+                    Err(defeat) => self.fail(task, Some(defeat)),
+                }
+            }
+            self.propagate();
+        }
+        self.repeats != repeats_before
+    }
+
+    /// The rows that wait for `variables` and no others.
+    fn closed_by(&self, variables: &[u32]) -> Vec<u32> {
+        let mut rows = self.network.readers_of(variables);
+        rows.retain(|&row| self.unknown_in(row).all(|variable| variables.binary_search(&variable).is_ok()));
+        rows
+    }
+
+    /// What keeps some freedom goes, a connected part at a time, to the solution nearest to its guesses.
+    fn settle_the_rest(&mut self) {
+        let mut seen = FxHashSet::default();
+        for first in 0..self.known.len() as u32 {
+            if !self.is_open(first) {
+                continue;
+            }
+            let variables = self.connected(first, &mut seen);
+            let mut rows = self.closed_by(&variables);
+            rows.retain(|&row| self.network.row(row).role != Role::Hint);
+            let task = Task { network: self.network, variables: &variables, rows: &rows };
+            match task.settle(&mut self.plan.values) {
+                Ok(placed) => self.commit(task, placed, true),
+                Err(defeat) => self.fail(task, Some(defeat)),
+            }
+        }
+    }
+
+    /// The open variables that rows tie to `first`, with the rest of their objects.
+    fn connected(&self, first: u32, seen: &mut FxHashSet<u32>) -> Vec<u32> {
+        let (mut pending, mut found) = (vec![first], Vec::new());
+        while let Some(variable) = pending.pop() {
+            if self.is_open(variable) && seen.insert(variable) {
+                found.push(variable);
+                let rows = self.network.readers(variable).iter().filter(|&&row| self.network.row(row).role != Role::Hint);
+                pending.extend(rows.flat_map(|&row| self.unknown_in(row)));
+                pending.extend(self.network.system.objects[self.network.object_of(variable)].variables.clone());
+            }
+        }
+        sorted(found)
+    }
+}
+
+/// The counted rows that add nothing to those before them, where the task's variables stand at a solution.
+pub fn repeated_rows(task: Task, values: &[f64]) -> Vec<u32> {
+    let block = Block::new(task.network, task.variables, task.rows, Sides::default());
+    let Some(linear) = block.linearize(values) else { return Vec::new() };
+    let mut repeated = Vec::new();
+    for (&row, independent) in block.rows.iter().zip(Echelon::independent_rows(&linear.jacobian)) {
+        match (task.network.row(row).role, independent) {
+            (Role::Counted, false) => repeated.push(row),
+            // It stands in for one of its two fellows.
+            (Role::Spare, true) => drop(repeated.pop_if(|last| *last + 2 >= row)),
+            _ => {}
+        }
+    }
+    repeated
+}

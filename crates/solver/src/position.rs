@@ -1,0 +1,42 @@
+//! Where all the unknowns stand.
+
+use quadra_geometry::Motion;
+
+use crate::model::expr::{Expr, Term};
+use crate::model::op::Op;
+use crate::model::system::{Body, motion_of};
+use crate::model::tape::{Sides, Tape};
+use crate::model::vector::Vector;
+
+/// A value for each unknown of a [`System`](crate::System).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Position {
+    pub(crate) values: Vec<f64>,
+}
+
+impl Position {
+    pub(crate) fn new(values: Vec<f64>) -> Position {
+        Position { values }
+    }
+
+    /// `formula` is in the unknowns of the same system.
+    pub fn number(&self, formula: &Expr) -> f64 {
+        let value = match &formula.0 {
+            Term::Known(value) => *value,
+            Term::Node(node) => match node.op {
+                Op::Variable(index) => self.values[index as usize],
+                _ => Tape::new(formula).value(&self.values, Sides::TRUE),
+            },
+        };
+        value + 0.0
+    }
+
+    pub fn point(&self, point: &Vector) -> Vec<f64> {
+        point.0.iter().map(|coordinate| self.number(coordinate)).collect()
+    }
+
+    /// From where the part stood to where it stands.
+    pub fn motion(&self, body: &Body) -> Motion {
+        motion_of(body.pivot, &body.pose.iter().map(|variable| self.number(variable)).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,323 @@
+//! A solved system, which keeps its plan.
+
+use std::sync::OnceLock;
+
+use crate::diagnosis::conflict::{self, Conflict};
+use crate::diagnosis::motion::{self, Freedom};
+use crate::diagnosis::{freedom, redundancy};
+use crate::model::expr::Expr;
+use crate::model::op::Op;
+use crate::model::system::{ConstraintId, ObjectId, System};
+use crate::model::tape::Sides;
+use crate::model::vector::Vector;
+use crate::network::{Network, Row, extent_of, sorted};
+use crate::numeric::newton::Defeat;
+use crate::plan::cluster::Clusters;
+use crate::plan::place::Method;
+use crate::plan::{Choices, Plan};
+use crate::{Drag, Position};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Status {
+    /// Every constraint was checked, and holds.
+    Solved,
+    Conflict(Conflict),
+    /// Iteration on these constraints came to no rest. They may or may not have a solution.
+    Unsolved(Vec<ConstraintId>),
+}
+
+/// One step of a plan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stage {
+    /// What it places, in order. Empty for a check, and for a line drawn only to construct others.
+    pub objects: Vec<ObjectId>,
+    /// Whether it places only the direction of a line or plane, or the attitude of a part.
+    pub direction_only: bool,
+    pub constraints: Vec<ConstraintId>,
+    /// The earlier stages whose results it reads.
+    pub after: Vec<usize>,
+    pub method: Method,
+    /// How many solutions there were to choose from.
+    pub solutions: usize,
+    pub freedoms: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solution {
+    network: Network,
+    /// The constraints that are to hold exactly: all but the tolerant ones that the others decide.
+    active: Vec<ConstraintId>,
+    /// Those others.
+    tolerated: Vec<ConstraintId>,
+    clusters: Clusters,
+    plan: Plan,
+    position: Position,
+    status: Status,
+    redone: usize,
+    /// For each step.
+    freedoms: OnceLock<Vec<usize>>,
+}
+
+impl System {
+    pub fn solve(self) -> Solution {
+        let mut solution = Solution::compiled(self);
+        solution.replan();
+        solution
+    }
+}
+
+impl Solution {
+    /// With the exact constraints in its network, and nothing solved yet.
+    fn compiled(system: System) -> Solution {
+        let (active, tolerated): (Vec<_>, _) = (0..system.constraints.len()).partition(|&id| system.constraints[id].within.is_none());
+        let extent = extent_of(&system);
+        let network = Network::new(system, &active, extent);
+        let (plan, position) = (Plan::new(&network), Position::new(Vec::new()));
+        let (clusters, freedoms) = Default::default();
+        Solution { network, active, tolerated, clusters, plan, position, status: Status::Solved, redone: 0, freedoms }
+    }
+
+    /// The network is as it was compiled.
+    fn replan(&mut self) {
+        self.plan_active();
+        if self.plan.failures.is_empty() && !self.tolerated.is_empty() {
+            let needed = self.needed_tolerant();
+            if !needed.is_empty() {
+                self.tolerated.retain(|id| !needed.contains(id));
+                self.active = sorted(self.active.iter().copied().chain(needed));
+                self.network.activate(&self.active);
+                self.plan_active();
+            }
+        }
+        self.redone = self.plan.steps.len();
+        self.conclude();
+    }
+
+    fn plan_active(&mut self) {
+        self.clusters = Clusters::form(&mut self.network);
+        self.plan = Plan::find(&self.network, &self.clusters.repeats);
+        self.position = self.position_of(&self.plan);
+    }
+
+    fn position_of(&self, plan: &Plan) -> Position {
+        let mut values = plan.values.clone();
+        for (variable, pose) in &self.clusters.carried {
+            values[*variable as usize] = pose.value(&plan.values, Sides::TRUE);
+        }
+        Position::new(values)
+    }
+
+    /// The network as it was written: of the active constraints, with no clusters.
+    fn plain_network(&self) -> Network {
+        let mut network = self.network.clone();
+        if !self.clusters.leaders.is_empty() {
+            network.activate(&self.active);
+            network.guesses.clone_from(&self.network.guesses);
+        }
+        network
+    }
+
+    /// The tolerant constraints that take a freedom which the exact ones leave.
+    fn needed_tolerant(&self) -> Vec<ConstraintId> {
+        let mut network = self.plain_network();
+        for &id in &self.tolerated {
+            network.rows.extend(network.system.constraints[id].equations.iter().map(|e| Row::new(e, Some(id))));
+        }
+        let rows: Vec<u32> = (0..network.rows.len() as u32).collect();
+        let effective = redundancy::effective(&network, &self.plan, &self.position.values, &rows);
+        self.tolerated.iter().copied().filter(|id| effective.as_ref().is_none_or(|list| list.contains(id))).collect()
+    }
+
+    fn conclude(&mut self) {
+        self.freedoms = OnceLock::new();
+        let (network, plan) = (&self.network, &self.plan);
+        self.status = if plan.failures.iter().any(|failure| failure.defeat == Some(Defeat::Conflict)) {
+            Status::Conflict(conflict::explain(network, plan, &self.active))
+        } else if let Some(failure) = plan.failures.first() {
+            Status::Unsolved(network.constraints_of(failure.rows.iter().copied()))
+        } else if let Some(&id) = self.tolerated.iter().find(|&&id| !self.agrees(id, &self.position)) {
+            Status::Conflict(conflict::explain_tolerant(network, plan, id, conflict::worst(network, id, &self.position.values)))
+        } else {
+            Status::Solved
+        };
+    }
+
+    /// Whether a tolerant constraint is within its tolerance.
+    fn agrees(&self, id: ConstraintId, position: &Position) -> bool {
+        let relation = &self.network.system.constraints[id];
+        let holds = relation.equations.iter().all(|e| self.network.holds(&Row::new(e, Some(id)), &position.values));
+        let miss = || conflict::worst(&self.network, id, &position.values);
+        holds || miss().is_some_and(|miss| Some(miss.amount * (1.0 - 1e-9)) <= relation.within)
+    }
+
+    /// Solves `system`, which may be this one with other dimensions or guesses. If so the plan is kept, and only the
+    /// steps downstream of a change are redone.
+    pub fn update(&self, system: System) -> Solution {
+        let mut next = Solution::compiled(system);
+        let reusable = self.status == Status::Solved && self.active == next.active && self.tolerated.is_empty();
+        if !reusable || !self.clusters.leaders.is_empty() || !same_shape(&self.network, &next.network) {
+            next.replan();
+            return next;
+        }
+        let (old, new) = (&self.network, &next.network);
+        let changed = |&v: &u32| old.system.variables[v as usize] != new.system.variables[v as usize];
+        let variables: Vec<u32> = (0..new.guesses.len() as u32).filter(changed).collect();
+        let restated = (0..new.rows.len() as u32).filter(|&row| old.row(row).formula.key() != new.row(row).formula.key());
+        let rows = sorted(restated.chain(new.readers_of(&variables)));
+        next.plan = self.plan.clone();
+        next.redo(&rows, &variables);
+        next
+    }
+
+    /// Changes a [`System::dimension`], and redoes only the steps downstream of it.
+    pub fn set(&mut self, dimension: &Expr, value: f64) {
+        let Some(Op::Variable(variable)) = dimension.node().map(|node| node.op) else { return };
+        self.network.system.variables[variable as usize].guess = value;
+        self.network.guesses[variable as usize] = value;
+        let rows = self.network.readers(variable).to_vec();
+        self.redo(&rows, &[variable]);
+    }
+
+    fn redo(&mut self, rows: &[u32], variables: &[u32]) {
+        variables.iter().for_each(|&v| self.plan.values[v as usize] = self.network.guesses[v as usize]);
+        match self.plan.redo(&self.network, rows, variables) {
+            Some(redone) => {
+                self.redone = redone;
+                self.position = self.position_of(&self.plan);
+                self.conclude();
+            }
+            None => *self = std::mem::take(&mut self.network.system).solve(),
+        }
+    }
+
+    pub fn system(&self) -> &System {
+        &self.network.system
+    }
+
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    /// Unless it is solved, what could not be placed stands at its guess.
+    pub fn position(&self) -> &Position {
+        &self.position
+    }
+
+    /// How many steps the last solve, update or change of a dimension carried out.
+    pub fn steps_done(&self) -> usize {
+        self.redone
+    }
+
+    /// Whether no answer was found until some step took other than its least disturbing solution.
+    pub fn changed_sides(&self) -> bool {
+        self.status == Status::Solved && !self.plan.choices.is_empty()
+    }
+
+    /// How many steps needed iteration.
+    pub fn numeric_blocks(&self) -> usize {
+        self.plan.steps.iter().filter(|step| step.placed.method == Method::Iteration).count()
+    }
+
+    fn step_freedoms(&self) -> &[usize] {
+        self.freedoms.get_or_init(|| {
+            let mut values = self.plan.values.clone();
+            let count = |step: &crate::plan::Step| if step.loose { freedom::count(step.task(&self.network), &mut values) } else { 0 };
+            self.plan.steps.iter().map(count).collect()
+        })
+    }
+
+    /// The true number of freedoms left, in what was solved.
+    pub fn dof(&self) -> usize {
+        self.step_freedoms().iter().sum()
+    }
+
+    /// Which they are. Each object's are given with those before it held still.
+    pub fn freedoms(&self) -> Vec<Freedom> {
+        let loose = self.plan.steps.iter().zip(self.step_freedoms()).filter(|(_, count)| **count > 0);
+        loose.flat_map(|(step, &count)| motion::describe(step.task(&self.network), &self.plan.values, count)).collect()
+    }
+
+    /// The objects that can still move, in order.
+    pub fn free_objects(&self) -> Vec<ObjectId> {
+        let loose = self.plan.steps.iter().zip(self.step_freedoms()).filter(|(_, count)| **count > 0);
+        let free = self.system().owners(loose.flat_map(|(step, _)| freedom::moving(step.task(&self.network), &self.plan.values)));
+        let followers = self.clusters.leaders.iter().filter(|(_, leader)| free.binary_search(leader).is_ok());
+        sorted(followers.map(|(follower, _)| follower).chain(&free).copied())
+    }
+
+    /// The constraints that add nothing to those before them, in order. A tolerant one counts as written last.
+    pub fn redundant(&self) -> Vec<ConstraintId> {
+        if self.status != Status::Solved {
+            return Vec::new();
+        }
+        let repeating = redundancy::redundant(&self.network, &self.plan, &self.active, self.dof());
+        sorted(repeating.into_iter().chain(self.tolerated.iter().copied()))
+    }
+
+    /// Each part that its joints hold rigidly to another, and that other.
+    pub fn clusters(&self) -> impl Iterator<Item = (ObjectId, ObjectId)> {
+        self.clusters.leaders.iter().map(|(&follower, &leader)| (follower, leader))
+    }
+
+    /// The plan, in the order in which it runs.
+    pub fn stages(&self) -> Vec<Stage> {
+        let network = &self.network;
+        let stage = |(index, step): (usize, &crate::plan::Step)| Stage {
+            objects: network.system.owners(step.variables.iter().copied()),
+            direction_only: !step.variables.is_empty() && step.variables.iter().all(|&v| network.turns(v)),
+            constraints: network.constraints_of(step.rows.iter().copied()),
+            after: self.plan.sources(network, &step.rows).into_iter().filter(|&source| source != index).collect(),
+            method: step.placed.method,
+            solutions: step.placed.solutions,
+            freedoms: self.step_freedoms()[index],
+        };
+        self.plan.steps.iter().enumerate().map(stage).collect()
+    }
+
+    /// This solution, and up to `limit - 1` others: those that change the fewest choices first.
+    pub fn solutions(&self, limit: usize) -> Vec<Position> {
+        let mut found = vec![self.position.clone()];
+        let mut queue = std::collections::VecDeque::from([self.plan.clone()]);
+        let mut tried = rustc_hash::FxHashSet::<Choices>::from_iter([self.plan.choices.clone()]);
+        let enough_work = self.network.work.done() + 5_000_000;
+        while let Some(plan) = queue.pop_front() {
+            for choices in (0..plan.steps.len()).rev().filter_map(|step| plan.next_choice(step, &plan.choices)) {
+                if found.len() >= limit || self.network.work.done() > enough_work {
+                    return found;
+                }
+                if !tried.insert(choices.clone()) {
+                    continue;
+                }
+                let other = Plan::with_choices(&self.network, &self.clusters.repeats, choices);
+                let position = self.position_of(&other);
+                let solves = other.failures.is_empty() && self.tolerated.iter().all(|&id| self.agrees(id, &position));
+                if solves && found.iter().all(|known| self.differ(known, &position)) {
+                    found.push(position);
+                }
+                if other.failures.iter().all(|failure| failure.defeat.is_some()) {
+                    queue.push_back(other);
+                }
+            }
+        }
+        found
+    }
+
+    fn differ(&self, a: &Position, b: &Position) -> bool {
+        let network = &self.network;
+        let apart = |&v: &u32| (a.values[v as usize] - b.values[v as usize]).abs() * network.weight(v) > 1e-6 * network.extent;
+        !network.system.owners((0..a.values.len() as u32).filter(apart)).is_empty()
+    }
+
+    /// Takes hold of `handle`, asking for so many `freedoms` of it, with the `frozen` objects held still.
+    pub fn drag(&self, handle: &Vector, freedoms: usize, frozen: &[ObjectId]) -> Drag {
+        let freedoms = if self.status == Status::Solved { freedoms } else { 0 };
+        Drag::new(self.plain_network(), self.position.values.clone(), handle, freedoms, frozen)
+    }
+}
+
+/// Whether the same rows read the same variables of the same objects.
+fn same_shape(a: &Network, b: &Network) -> bool {
+    let same_row = |(a, b): (&Row, &Row)| (&a.variables, a.role, a.constraint) == (&b.variables, b.role, b.constraint);
+    let objects = |network: &Network| -> Vec<_> { network.system.objects.iter().map(|o| (o.kind, o.variables.clone())).collect() };
+    a.rows.len() == b.rows.len() && objects(a) == objects(b) && a.rows.iter().zip(&b.rows).all(same_row)
+}
