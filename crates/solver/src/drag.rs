@@ -60,7 +60,8 @@ fn pull(network: &Network, objects: &[ObjectId], handle: &[u32], target: &[f64],
 fn neighbours(network: &Network, variables: &[u32], seen: &mut FxHashSet<ObjectId>) -> Vec<ObjectId> {
     let read = rows_of(network, variables).into_iter().flat_map(|row| network.row(row).variables.clone());
     let mut objects = sorted(read.map(|variable| network.object_of(variable)));
-    objects.retain(|&o| !matches!(network.system.kind(o), ObjectKind::Dimension | ObjectKind::Helper) && seen.insert(o));
+    objects
+        .retain(|&o| !matches!(network.system.kind(o), ObjectKind::Dimension | ObjectKind::Helper) && seen.insert(o));
     objects
 }
 
@@ -86,7 +87,13 @@ pub(crate) fn approach(network: &Network, constraint: ConstraintId, values: &mut
 
 impl Drag {
     /// `network` has no clusters, and `values` solve it.
-    pub(crate) fn new(mut network: Network, mut values: Vec<f64>, handle: &Vector, freedoms: usize, frozen: &[ObjectId]) -> Drag {
+    pub(crate) fn new(
+        mut network: Network,
+        mut values: Vec<f64>,
+        handle: &Vector,
+        freedoms: usize,
+        frozen: &[ObjectId],
+    ) -> Drag {
         let handle = attach(&mut network, &handle.0, &mut values);
         let all = outwards(&network, &handle, frozen);
         let mut drag = Drag { network, values, handle, moving: Vec::new(), freedoms: 0 };
@@ -106,7 +113,8 @@ impl Drag {
         let mut directions: Vec<Vec<f64>> = Vec::new();
         for seed in 0..=self.handle.len() {
             // The handle's variables were made last.
-            let motion = tangent.project(&scatter(seed, variables.len())).split_off(variables.len() - self.handle.len());
+            let motion =
+                tangent.project(&scatter(seed, variables.len())).split_off(variables.len() - self.handle.len());
             let new = remainder(motion, &directions);
             if length(&new) > 1e-5 {
                 directions.push(new.iter().map(|x| x / length(&new)).collect());
@@ -118,7 +126,8 @@ impl Drag {
     /// The fewest of the nearest objects that give the freedoms, less any that can then be spared, the furthest first.
     fn least_part(&self, all: &[ObjectId]) -> Vec<ObjectId> {
         let counts: Vec<usize> = (0..=all.len()).collect();
-        let mut part = all[..counts.partition_point(|&n| self.mobility(&all[..n]) < self.freedoms).min(all.len())].to_vec();
+        let mut part =
+            all[..counts.partition_point(|&n| self.mobility(&all[..n]) < self.freedoms).min(all.len())].to_vec();
         for index in (0..part.len()).rev().take(MOST_THINNED) {
             let spared = part.remove(index);
             if self.network.system.kind(spared) == ObjectKind::Contact || self.mobility(&part) < self.freedoms {

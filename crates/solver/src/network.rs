@@ -94,7 +94,8 @@ impl Network {
             let relation = &system.constraints[id];
             let replacement = rewrites.get(&id);
             let kept = relation.equations.iter().skip(usize::from(replacement.is_some()));
-            self.rows.extend(replacement.into_iter().flatten().chain(kept).map(|equation| Row::new(equation, Some(id))));
+            self.rows
+                .extend(replacement.into_iter().flatten().chain(kept).map(|equation| Row::new(equation, Some(id))));
             for fact in &relation.facts {
                 if let Fact::Aligned(alignment) = fact {
                     self.alignments.push((id, alignment.clone()));
@@ -216,10 +217,13 @@ impl Network {
         let noise = 64.0 * gradient.noise;
         match row.unit {
             Unit::Sine | Unit::Degrees => noise.min(1e-6),
-            _ if row.variables.is_empty() => RELATIVE * row.constraint.map_or(0.0, |id| self.system.constraints[id].size),
+            _ if row.variables.is_empty() => {
+                RELATIVE * row.constraint.map_or(0.0, |id| self.system.constraints[id].size)
+            }
             Unit::Length => noise.min(1e-6 * self.extent),
             Unit::Other => {
-                let reach = |v: u32| (self.extent / self.weight(v)).max((values[v as usize] - self.guesses[v as usize]).abs());
+                let reach =
+                    |v: u32| (self.extent / self.weight(v)).max((values[v as usize] - self.guesses[v as usize]).abs());
                 let terms = row.tape.variables.iter().zip(&gradient.partials);
                 let slack: f64 = terms.map(|(&v, partial)| RELATIVE * (partial * reach(v)).abs()).sum();
                 // Near a pole the gradient excuses anything.

@@ -69,7 +69,8 @@ impl System {
 impl Solution {
     /// With the exact constraints in its network, and nothing solved yet.
     fn compiled(system: System) -> Solution {
-        let (active, tolerated): (Vec<_>, _) = (0..system.constraints.len()).partition(|&id| system.constraints[id].within.is_none());
+        let (active, tolerated): (Vec<_>, _) =
+            (0..system.constraints.len()).partition(|&id| system.constraints[id].within.is_none());
         let extent = extent_of(&system);
         let network = Network::new(system, &active, extent);
         let (plan, position) = (Plan::new(&network), Position::new(Vec::new()));
@@ -136,7 +137,12 @@ impl Solution {
         } else if let Some(failure) = plan.failures.first() {
             Status::Unsolved(network.constraints_of(failure.rows.iter().copied()))
         } else if let Some(&id) = self.tolerated.iter().find(|&&id| !self.agrees(id, &self.position)) {
-            Status::Conflict(conflict::explain_tolerant(network, plan, id, conflict::worst(network, id, &self.position.values)))
+            Status::Conflict(conflict::explain_tolerant(
+                network,
+                plan,
+                id,
+                conflict::worst(network, id, &self.position.values),
+            ))
         } else {
             Status::Solved
         };
@@ -162,7 +168,8 @@ impl Solution {
         let (old, new) = (&self.network, &next.network);
         let changed = |&v: &u32| old.system.variables[v as usize] != new.system.variables[v as usize];
         let variables: Vec<u32> = (0..new.guesses.len() as u32).filter(changed).collect();
-        let restated = (0..new.rows.len() as u32).filter(|&row| old.row(row).formula.key() != new.row(row).formula.key());
+        let restated =
+            (0..new.rows.len() as u32).filter(|&row| old.row(row).formula.key() != new.row(row).formula.key());
         let rows = sorted(restated.chain(new.readers_of(&variables)));
         next.plan = self.plan.clone();
         next.redo(&rows, &variables);
@@ -221,7 +228,9 @@ impl Solution {
     fn step_freedoms(&self) -> &[usize] {
         self.freedoms.get_or_init(|| {
             let mut values = self.plan.values.clone();
-            let count = |step: &crate::plan::Step| if step.loose { freedom::count(step.task(&self.network), &mut values) } else { 0 };
+            let count = |step: &crate::plan::Step| {
+                if step.loose { freedom::count(step.task(&self.network), &mut values) } else { 0 }
+            };
             self.plan.steps.iter().map(count).collect()
         })
     }
@@ -240,7 +249,9 @@ impl Solution {
     /// The objects that can still move, in order.
     pub fn free_objects(&self) -> Vec<ObjectId> {
         let loose = self.plan.steps.iter().zip(self.step_freedoms()).filter(|(_, count)| **count > 0);
-        let free = self.system().owners(loose.flat_map(|(step, _)| freedom::moving(step.task(&self.network), &self.plan.values)));
+        let free = self
+            .system()
+            .owners(loose.flat_map(|(step, _)| freedom::moving(step.task(&self.network), &self.plan.values)));
         let followers = self.clusters.leaders.iter().filter(|(_, leader)| free.binary_search(leader).is_ok());
         sorted(followers.map(|(follower, _)| follower).chain(&free).copied())
     }
@@ -304,7 +315,8 @@ impl Solution {
 
     fn differ(&self, a: &Position, b: &Position) -> bool {
         let network = &self.network;
-        let apart = |&v: &u32| (a.values[v as usize] - b.values[v as usize]).abs() * network.weight(v) > 1e-6 * network.extent;
+        let apart =
+            |&v: &u32| (a.values[v as usize] - b.values[v as usize]).abs() * network.weight(v) > 1e-6 * network.extent;
         !network.system.owners((0..a.values.len() as u32).filter(apart)).is_empty()
     }
 
@@ -318,6 +330,8 @@ impl Solution {
 /// Whether the same rows read the same variables of the same objects.
 fn same_shape(a: &Network, b: &Network) -> bool {
     let same_row = |(a, b): (&Row, &Row)| (&a.variables, a.role, a.constraint) == (&b.variables, b.role, b.constraint);
-    let objects = |network: &Network| -> Vec<_> { network.system.objects.iter().map(|o| (o.kind, o.variables.clone())).collect() };
+    let objects = |network: &Network| -> Vec<_> {
+        network.system.objects.iter().map(|o| (o.kind, o.variables.clone())).collect()
+    };
     a.rows.len() == b.rows.len() && objects(a) == objects(b) && a.rows.iter().zip(&b.rows).all(same_row)
 }

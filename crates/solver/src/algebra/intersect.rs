@@ -132,7 +132,8 @@ impl Reduced {
                 continue;
             }
             let mut rest = self.clone();
-            match rest.remove(variable, Poly::constant(root)).and_then(|()| rest.reduce()).map(|rest| rest.intersect()) {
+            match rest.remove(variable, Poly::constant(root)).and_then(|()| rest.reduce()).map(|rest| rest.intersect())
+            {
                 Some(Intersection::Points(found)) => points.extend(found),
                 _ => return Intersection::Unknown,
             }

@@ -19,7 +19,10 @@ struct Ratio {
 enum Form {
     Ratio(Ratio),
     /// The angle of the point (x, y), give or take a half turn.
-    Angle { y: Poly, x: Poly },
+    Angle {
+        y: Poly,
+        x: Poly,
+    },
     /// Has no such form, which matters only if it is used.
     Other,
 }
@@ -138,7 +141,9 @@ impl Expansion {
                 args[0].ratio()?.plus(sign, &args[1].ratio()?)?
             }
             Op::Mul => args[0].ratio()?.times(&args[1].ratio()?)?,
-            Op::Div => args[1].ratio().and_then(|by| args[0].ratio()?.times(&Ratio { top: by.bottom, bottom: by.top }))?,
+            Op::Div => {
+                args[1].ratio().and_then(|by| args[0].ratio()?.times(&Ratio { top: by.bottom, bottom: by.top }))?
+            }
             Op::Pow => power(&args[0].ratio()?, args[1].known()?)?,
             Op::Atan2 => {
                 let (y, x) = (args[0].ratio()?, args[1].ratio()?);
@@ -187,7 +192,8 @@ impl Expansion {
     fn clear_roots(&self, mut poly: Poly) -> Option<Poly> {
         for (index, square) in self.roots.iter().enumerate().rev() {
             let powers = poly.by_powers(self.count + index);
-            let (even, odd) = (horner(powers.iter().step_by(2), square)?, horner(powers.iter().skip(1).step_by(2), square)?);
+            let (even, odd) =
+                (horner(powers.iter().step_by(2), square)?, horner(powers.iter().skip(1).step_by(2), square)?);
             poly = match (even.is_zero(), odd.is_zero()) {
                 (_, true) => even,
                 (true, false) if odd.degree() == 0 => square.clone(),

@@ -46,7 +46,8 @@ impl Count {
         };
         let (network, total) = (block.network, rank(block)?);
         // A contact that may lie anywhere along a line is no freedom of the parts.
-        let contacts: Vec<u32> = block.variables.iter().copied().filter(|&v| network.kind(v) == ObjectKind::Contact).collect();
+        let contacts: Vec<u32> =
+            block.variables.iter().copied().filter(|&v| network.kind(v) == ObjectKind::Contact).collect();
         let sliding = match contacts.is_empty() {
             true => 0,
             false => contacts.len() - rank(&Block::new(network, &contacts, block.checked, block.sides.clone()))?,
@@ -90,7 +91,11 @@ fn trial_move(block: &mut Block, values: &mut [f64], seed: usize, reach: f64) ->
     let mut made = block.between(&start, &block.read(values));
     let strayed = largest(&plus(&made, -share, &direction)) / (share * largest(&direction));
     for (change, &variable) in made.iter_mut().zip(block.variables) {
-        *change *= if block.network.kind(variable) == ObjectKind::Contact { 0.0 } else { 1.0 / (reach * block.network.extent) };
+        *change *= if block.network.kind(variable) == ObjectKind::Contact {
+            0.0
+        } else {
+            1.0 / (reach * block.network.extent)
+        };
     }
     Some((made, strayed))
 }

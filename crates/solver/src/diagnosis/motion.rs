@@ -119,7 +119,8 @@ impl Rates {
                 };
             let point = center + spin.cross(&vector(travel)) / spin.norm_squared();
             let pitch = spin.dot(&vector(travel)) / spin.norm_squared() * std::f64::consts::TAU;
-            let pitch = if object.kind == ObjectKind::Body && pitch.abs() > 1e-6 * network.extent { pitch } else { 0.0 };
+            let pitch =
+                if object.kind == ObjectKind::Body && pitch.abs() > 1e-6 * network.extent { pitch } else { 0.0 };
             return Way::Turn { axis: Line { point, direction: spin.normalize() }, pitch };
         }
         match object.kind {

@@ -12,9 +12,14 @@ use super::vector::Vector;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Spine {
     Ball,
-    Ring { major: f64 },
+    Ring {
+        major: f64,
+    },
     /// The axis, along which the radius grows at the rate `sin`.
-    Rod { sin: f64, cos: f64 },
+    Rod {
+        sin: f64,
+        cos: f64,
+    },
     Flat,
 }
 
@@ -79,7 +84,9 @@ impl Face {
     pub fn core(&self) -> Figure {
         match (self.spine, self.direction()) {
             (Spine::Flat, Some(normal)) => Figure::Plane(Plane::new(self.center.clone(), normal)),
-            (Spine::Rod { .. } | Spine::Ring { .. }, Some(axis)) => Figure::Line(Line::along(self.center.clone(), axis)),
+            (Spine::Rod { .. } | Spine::Ring { .. }, Some(axis)) => {
+                Figure::Line(Line::along(self.center.clone(), axis))
+            }
             _ => Figure::Point(self.center.clone()),
         }
     }
@@ -99,7 +106,9 @@ impl Face {
             Spine::Flat => height,
             Spine::Ball => distance(&point.padded(3), &self.center) - &self.radius,
             Spine::Rod { sin, cos } => outward.norm() * cos - (height * sin + &self.radius),
-            Spine::Ring { major } => [outward.norm() - major, height].into_iter().collect::<Vector>().norm() - &self.radius,
+            Spine::Ring { major } => {
+                [outward.norm() - major, height].into_iter().collect::<Vector>().norm() - &self.radius
+            }
         }
     }
 

@@ -53,7 +53,13 @@ impl Relation {
     }
 
     /// Of the ways in which they can be tangent, the one that the guess is nearest to.
-    pub fn touch(system: &mut System, handle: &Face, target: &Face, inside: bool, gap: &Expr) -> Result<Relation, Miss> {
+    pub fn touch(
+        system: &mut System,
+        handle: &Face,
+        target: &Face,
+        inside: bool,
+        gap: &Expr,
+    ) -> Result<Relation, Miss> {
         let pair = Pair::new(&handle.feature, &target.feature, Fit { inside, gap: gap.guess() });
         let contact = pair.touch().first().copied();
         let [a, b] = oriented(handle, target, inside, gap, contact.as_ref());
@@ -63,15 +69,16 @@ impl Relation {
             Spine::Rod { .. } => 2,
             Spine::Flat => 3,
         };
-        // Where the handle's and the target's balls stand at the guess, give or take a step along the normal.
-        let spots = contact.map(|c| [c.on_handle - c.shift, c.on_handle]).unwrap_or([a.feature.middle, b.feature.middle]);
+        // Where on each the contact is, at the guess.
+        let spots =
+            contact.map(|c| [c.on_handle - c.shift, c.on_handle]).unwrap_or([a.feature.middle, b.feature.middle]);
         let (a, b, spots) = if rank(&a) <= rank(&b) { (a, b, spots) } else { (b, a, [spots[1], spots[0]]) };
         let relation = match (a.spine, b.spine) {
             (_, Spine::Flat) => on_flat(&a, &b),
             (Spine::Ball, _) if contact.is_none() => return Err(pair.why_no_touch()),
             _ => {
                 let normal = contact.map(|contact| contact.normal);
-                curved(system, &a, &b, spots[0], normal, facing(&b, spots[1], normal))
+                curved(system, &a, &b, spots[0], normal, facing(&b, a.radius.guess(), spots[1], normal))
             }
         };
         Ok(joint(relation, handle, target))
@@ -81,7 +88,8 @@ impl Relation {
 fn joint(relation: Relation, handle: &Face, target: &Face) -> Relation {
     let size = |face: &Face| face.center.reach().max(face.feature.size);
     // A face that is known, or built from several parts, does not move with a pair of them.
-    let is_carried = |face: &Face| face.center.0.iter().flat_map(Expr::variables).count() > 0 && face.feature.size > 0.0;
+    let is_carried =
+        |face: &Face| face.center.0.iter().flat_map(Expr::variables).count() > 0 && face.feature.size > 0.0;
     Relation { joint: is_carried(handle) && is_carried(target), ..relation }.sized(size(handle).max(size(target)))
 }
 
@@ -110,7 +118,8 @@ fn reversed(face: &Face) -> Face {
 
 /// The handle and the target, both with the normal that points out of the target, and the gap added to the target.
 fn oriented(handle: &Face, target: &Face, inside: bool, gap: &Expr, contact: Option<&Contact>) -> [Face; 2] {
-    let outward = |face: &Face, reverse: bool| if face.feature.concave == reverse { face.clone() } else { reversed(face) };
+    let outward =
+        |face: &Face, reverse: bool| if face.feature.concave == reverse { face.clone() } else { reversed(face) };
     let (a, b) = (outward(handle, !inside), outward(target, false));
     let curvature = |face: &Face| if face.spine == Spine::Flat { 0.0 } else { face.radius.guess().recip() };
     // Of two on one side, the more curved lies within the other, and the gap is left between them.
@@ -136,18 +145,23 @@ fn on_flat(a: &Face, flat: &Face) -> Relation {
     attitude.and(Relation::of(height, Unit::Length))
 }
 
-/// Which of the feet of the common normal the contact is at: for a rod, +1 if the normal leads away from the axis;
-/// for a ring, +1 if the contact is with the near side of the ring, and not across its hole.
-fn facing(face: &Face, spot: Vec3, normal: Option<Vec3>) -> f64 {
-    let from_axis = |point: Vec3| reject(point - face.center.guess(), face.axis.guess());
+/// Which foot of the common normal a ball of `radius` touches `face` at, if it does so at `spot`: for a rod, +1 if the
+/// normal leads from the axis towards the ball; for a ring, +1 if the contact is not across the hole from the ball.
+fn facing(face: &Face, radius: f64, spot: Vec3, normal: Option<Vec3>) -> f64 {
+    let from_axis = |radius: f64, normal: Vec3| reject(spot - normal * radius - face.center.guess(), face.axis.guess());
+    let own = face.radius.guess();
+    let sign = |x: f64, otherwise: f64| if x.abs() > 1e-9 * own.abs() { x.signum() } else { otherwise };
     match (face.spine, normal) {
-        (Spine::Rod { .. }, Some(normal)) => normal.dot(&from_axis(spot)).signum(),
-        (Spine::Rod { .. }, None) => face.radius.guess().signum(),
+        (Spine::Rod { .. }, Some(normal)) => sign(normal.dot(&from_axis(radius, normal)), own.signum()),
+        (Spine::Rod { .. }, None) => own.signum(),
+        (Spine::Ring { major }, Some(normal)) => {
+            sign(from_axis(radius, normal).dot(&from_axis(own, normal)) / major, 1.0)
+        }
         _ => 1.0,
     }
 }
 
-/// A ball against `b`: the equation, the common normal (in either sense, for a ring), and what must stay positive.
+/// That a ball touches `b`, and their common normal (in either sense, for a ring).
 fn ball_on(center: &Vector, radius: &Expr, b: &Face, sense: f64) -> (Relation, Vector) {
     let room = &b.radius - radius;
     let snug = room.known().is_some_and(|room| room.abs() <= 1e-12 * b.radius.guess().abs());
@@ -164,6 +178,7 @@ fn ball_on(center: &Vector, radius: &Expr, b: &Face, sense: f64) -> (Relation, V
             (relation, outward.unit().times(sense * cos).minus(&b.axis.times(sin)))
         }
         Spine::Ring { major } => {
+            let major = major * sense;
             let normal = outward.minus(&outward.unit().times(major)).plus(&b.axis.times(&height)).unit();
             (round([outward.norm() - major, height].into_iter().collect()), normal)
         }
@@ -200,7 +215,9 @@ fn curved(system: &mut System, a: &Face, b: &Face, spot: Vec3, normal: Option<Ve
             let axis = |face: &Face| Line::along(face.center.clone(), face.axis.clone());
             match a.radius.known() {
                 Some(0.0) => Relation::of(b.center.minus(&a.center).dot(&a.axis.wedge(&b.axis)), Unit::Length),
-                _ => Relation::parallel_directions(&a.axis, &b.axis).and(Relation::on(&a.center, &Figure::Line(axis(b)))),
+                _ => {
+                    Relation::parallel_directions(&a.axis, &b.axis).and(Relation::on(&a.center, &Figure::Line(axis(b))))
+                }
             }
         }
         (Spine::Rod { sin, cos }, _) => {

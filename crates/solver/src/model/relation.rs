@@ -52,11 +52,17 @@ pub(crate) struct Alignment {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Fact {
-    OnLine { point: Vector, line: u64 },
+    OnLine {
+        point: Vector,
+        line: u64,
+    },
     /// The relation's first equation says so by a distance.
     LineTangent(Line, Circle),
     /// Likewise.
-    CircleTangent { circles: [Circle; 2], inside: bool },
+    CircleTangent {
+        circles: [Circle; 2],
+        inside: bool,
+    },
     Aligned(Alignment),
 }
 

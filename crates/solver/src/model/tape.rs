@@ -22,7 +22,11 @@ impl Sides {
 pub(crate) enum Instruction {
     Known(f64),
     /// Its arguments are the results of earlier instructions.
-    Apply { op: Op, args: SmallVec<[u32; 4]>, key: u64 },
+    Apply {
+        op: Op,
+        args: SmallVec<[u32; 4]>,
+        key: u64,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +64,8 @@ impl Tape {
                         code.len() as u32 - 1
                     }
                     Term::Node(arg) => {
-                        let is_arg = |step: &Instruction| matches!(step, Instruction::Apply { key, .. } if *key == arg.key);
+                        let is_arg =
+                            |step: &Instruction| matches!(step, Instruction::Apply { key, .. } if *key == arg.key);
                         code.iter().take(NEAR).position(is_arg).map_or_else(|| far[&arg.key], |slot| slot as u32)
                     }
                 };
@@ -170,4 +175,63 @@ impl Tape {
 
 fn gather(slots: &[f64], args: &[u32]) -> SmallVec<[f64; 8]> {
     args.iter().map(|&arg| slots[arg as usize]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::op::Function;
+    use crate::numeric::scatter;
+    use crate::{Line, System, Vector, distance};
+    use quadra_geometry::Vec3;
+
+    /// Between them they use every operation.
+    fn formulas(system: &mut System, seed: usize, scale: f64) -> Vec<Expr> {
+        let random = scatter(seed, 30);
+        let vector = |i: usize| Vec3::from_column_slice(&random[3 * i..3 * i + 3]) * scale;
+        let [p, q, r] = [0, 1, 2].map(|i| system.point(vector(i).as_slice()));
+        let (line, plane) = (system.line(vector(3), vector(4), 3), system.plane(vector(5), vector(6).normalize()));
+        let (body, x) = (system.body(vector(7), scale), system.number(0.5 + 0.3 * random[29]));
+        let flat = |v: &Vector| v.0[..2].iter().collect::<Vector>();
+        let functions =
+            [Function::Sqrt, Function::Sin, Function::Cos, Function::Asin, Function::Acos, Function::Exp, Function::Ln];
+        let mut formulas = vec![
+            distance(&p, &body.point(&q)),
+            p.minus(&q).angle_to(&body.direction(&r)),
+            flat(&p).angle_to(&flat(&q)),
+            line.distance_to_line(&Line::through(p.clone(), q.clone())),
+            plane.distance_to_line(&line),
+            x.pow(&(&x * 3.0)) / x.max(&0.6.into()),
+            Expr::new(Op::Wrap, [&x * 1000.0]) + (&x * 0.1).floor(),
+        ];
+        formulas.extend(functions.map(|function| x.apply(function)));
+        formulas
+    }
+
+    #[test]
+    fn gradients_agree_with_finite_differences_at_any_scale() {
+        for (seed, scale) in (0..60).zip([1e-3, 1.0, 1e5].into_iter().cycle()) {
+            let mut system = System::default();
+            let formulas = formulas(&mut system, seed, scale);
+            let is_length = |v: &crate::model::system::Variable| v.lever == 0.0 && v.object < 6;
+            let units: Vec<f64> = system.variables.iter().map(|v| if is_length(v) { scale } else { 1.0 }).collect();
+            let shake = scatter(seed + 100, units.len());
+            let values: Vec<f64> =
+                (0..units.len()).map(|i| system.variables[i].guess + 0.1 * shake[i] * units[i]).collect();
+            for (which, tape) in formulas.iter().map(Tape::new).enumerate() {
+                let gradient = tape.gradient(&values, Sides::TRUE);
+                for (&variable, partial) in tape.variables.iter().zip(&gradient.partials) {
+                    let unit = units[variable as usize];
+                    let at = |change: f64| {
+                        let mut values = values.clone();
+                        values[variable as usize] += change * unit;
+                        tape.value(&values, Sides::TRUE)
+                    };
+                    let difference = (at(1e-6) - at(-1e-6)) / 2e-6;
+                    let allowed = 1e-6 * (difference.abs() + gradient.magnitude);
+                    assert!((partial * unit - difference).abs() < allowed, "seed {seed}, formula {which}");
+                }
+            }
+        }
+    }
 }

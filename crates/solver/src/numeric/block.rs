@@ -86,10 +86,13 @@ impl<'a> Block<'a> {
             if !(gradient.value + gradient.partials.iter().sum::<f64>()).is_finite() {
                 return None;
             }
-            linear.jacobian.push_row(row.tape.variables.iter().zip(&gradient.partials).filter_map(|(variable, partial)| {
-                Some((self.variables.binary_search(variable).ok()?, partial * weight / network.weight(*variable)))
-            }));
-            linear.settled &= gradient.value.abs() <= gradient.noise || (gradient.value * weight).abs() <= 1e-16 * network.extent;
+            linear.jacobian.push_row(row.tape.variables.iter().zip(&gradient.partials).filter_map(
+                |(variable, partial)| {
+                    Some((self.variables.binary_search(variable).ok()?, partial * weight / network.weight(*variable)))
+                },
+            ));
+            linear.settled &=
+                gradient.value.abs() <= gradient.noise || (gradient.value * weight).abs() <= 1e-16 * network.extent;
             linear.residuals.push(gradient.value * weight);
             linear.row_weights.push(weight);
         }

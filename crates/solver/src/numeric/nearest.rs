@@ -63,7 +63,8 @@ impl Block<'_> {
             let trial = self.read(values);
             if self.follow(values) {
                 let after = self.offset(values, anchors);
-                let stayed_close = largest(&self.between(&trial, &self.read(values))) <= 0.5 * share * largest(step) + noise / self.network.extent;
+                let stayed_close = largest(&self.between(&trial, &self.read(values)))
+                    <= 0.5 * share * largest(step) + noise / self.network.extent;
                 if stayed_close && dot(&after, &after) <= dot(&before, &before) + noise {
                     return true;
                 }

@@ -76,7 +76,8 @@ impl<'a> Construction<'a> {
         if !is_flat(values) {
             return false;
         }
-        let elsewhere = scatter(0, self.start.len()).into_iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i));
+        let elsewhere =
+            scatter(0, self.start.len()).into_iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i));
         self.write(values, &elsewhere.collect::<Point>());
         let inert = is_flat(values);
         self.write(values, &self.start);
@@ -102,7 +103,13 @@ impl<'a> Construction<'a> {
         let mut solutions: SmallVec<[Point; 2]> = SmallVec::new();
         for flip in flips {
             let mut sides = shown.clone();
-            sides.0.iter_mut().take(MOST_SIDES).enumerate().filter(|(i, _)| flip >> i & 1 == 1).for_each(|s| s.1.1 *= -1.0);
+            sides
+                .0
+                .iter_mut()
+                .take(MOST_SIDES)
+                .enumerate()
+                .filter(|(i, _)| flip >> i & 1 == 1)
+                .for_each(|s| s.1.1 *= -1.0);
             let Some((loci, complete)) = self.loci(values, &sides, true) else { return Constructed::Unknown };
             let points = match loci.intersect() {
                 Intersection::Points(points) => points,
@@ -110,10 +117,14 @@ impl<'a> Construction<'a> {
                 Intersection::Continuum if complete => return Constructed::Continuum,
                 _ => return Constructed::Unknown,
             };
-            let mut found: SmallVec<[Point; 2]> = points.iter().filter_map(|p| self.checked(values, p, &sides)).collect();
+            let mut found: SmallVec<[Point; 2]> =
+                points.iter().filter_map(|p| self.checked(values, p, &sides)).collect();
             self.rank(values, &mut found, &sides);
             for point in found {
-                if solutions.iter().all(|other| self.distance(other, &point) > 1e-7 * self.network.extent.min(self.scale)) {
+                if solutions
+                    .iter()
+                    .all(|other| self.distance(other, &point) > 1e-7 * self.network.extent.min(self.scale))
+                {
                     solutions.push(point);
                 }
             }
@@ -186,9 +197,13 @@ impl<'a> Construction<'a> {
         let precedes = |a: &(bool, f64, Point), b: &(bool, f64, Point)| match (a.0 == b.0, (a.1 - b.1).abs() <= slack) {
             (false, _) => b.0,
             (true, false) => a.1 < b.1,
-            (true, true) => (0..size).rev().map(|i| (a.2[i] - b.2[i]) / self.unit(i)).find(|d| d.abs() > 1e-9) > Some(0.0),
+            (true, true) => {
+                (0..size).rev().map(|i| (a.2[i] - b.2[i]) / self.unit(i)).find(|d| d.abs() > 1e-9) > Some(0.0)
+            }
         };
-        while let Some(first) = (0..keyed.len()).reduce(|best, i| if precedes(&keyed[i], &keyed[best]) { i } else { best }) {
+        while let Some(first) =
+            (0..keyed.len()).reduce(|best, i| if precedes(&keyed[i], &keyed[best]) { i } else { best })
+        {
             solutions.push(keyed.remove(first).2);
         }
     }

@@ -42,7 +42,6 @@ impl Step {
 
 #[derive(Clone, Debug)]
 pub struct Failure {
-    pub variables: Vec<u32>,
     pub rows: Vec<u32>,
     /// `None` if it only lacks the solution that was chosen.
     pub defeat: Option<Defeat>,
@@ -104,7 +103,20 @@ impl Plan {
                 queue.extend(ways);
             }
         }
-        best
+        best.solved_together(network, repeats).unwrap_or(best)
+    }
+
+    /// A step that is barely fixed by its own rows can land too far off for a later one. So before giving up, iterate
+    /// on the whole of each part that failed.
+    fn solved_together(&self, network: &Network, repeats: &[u32]) -> Option<Plan> {
+        let is_downstream = |failure: &Failure| !self.sources(network, &failure.rows).is_empty();
+        if self.failures.is_empty() || !self.failures.iter().all(is_downstream) {
+            return None;
+        }
+        let choices = Choices::new();
+        let mut planner = Planner::new(network, &choices, repeats);
+        let solved = self.failures.iter().all(|failure| planner.solve_whole(&failure.rows));
+        solved.then(|| planner.run()).filter(|plan| plan.failures.is_empty())
     }
 
     /// Each way to change one choice that the first failure depends on, the latest first.
@@ -154,7 +166,8 @@ impl Plan {
             return None;
         }
         let own = variables.iter().map(|&variable| self.placed_in[variable as usize]);
-        let mut due: BinaryHeap<_> = rows.iter().map(|&row| self.closed_in[row as usize]).chain(own).map(Reverse).collect();
+        let mut due: BinaryHeap<_> =
+            rows.iter().map(|&row| self.closed_in[row as usize]).chain(own).map(Reverse).collect();
         let (mut last, mut redone) = (NO_STEP, 0);
         while let Some(Reverse(index)) = due.pop() {
             if index == NO_STEP || index == std::mem::replace(&mut last, index) {

@@ -95,7 +95,11 @@ impl<'a> Task<'a> {
                     let Some(chosen) = solutions.get(choice) else { return Outcome::Exhausted };
                     self.write(values, chosen);
                     let has_others = solutions.len() > 1 || !self.network.sides(self.rows, values).0.is_empty();
-                    return Outcome::Fixed(Placed { method: Method::Intersection, solutions: solutions.len(), has_others });
+                    return Outcome::Fixed(Placed {
+                        method: Method::Intersection,
+                        solutions: solutions.len(),
+                        has_others,
+                    });
                 }
                 Constructed::Continuum => return Outcome::Loose(false),
                 Constructed::Unknown => {}
@@ -125,7 +129,11 @@ impl<'a> Task<'a> {
         if self.variables.iter().any(|&v| self.network.kind(v) == ObjectKind::Helper) || !self.block().follow(values) {
             return Outcome::Failed(Defeat::Conflict);
         }
-        if self.block_at(values).is_determined(values) { Outcome::Fixed(Placed::only(Method::Iteration)) } else { Outcome::Loose(true) }
+        if self.block_at(values).is_determined(values) {
+            Outcome::Fixed(Placed::only(Method::Iteration))
+        } else {
+            Outcome::Loose(true)
+        }
     }
 
     /// Finds some solution near the guess. `None` if that would take iteration, which is not allowed.
@@ -228,7 +236,9 @@ impl<'a> Task<'a> {
     pub fn settle(&self, values: &mut [f64]) -> Result<Placed, Defeat> {
         self.reset(values);
         let mut block = self.block();
-        if block.linearize(values).is_some_and(|linear| largest(&linear.residuals) <= 1e-14 * self.network.extent) && block.holds(values) {
+        if block.linearize(values).is_some_and(|linear| largest(&linear.residuals) <= 1e-14 * self.network.extent)
+            && block.holds(values)
+        {
             return Ok(Placed::only(Method::Check));
         }
         if self.turns_a_body() {
@@ -243,7 +253,13 @@ impl<'a> Task<'a> {
             self.write(values, &nearest);
             return Ok(Placed::only(Method::Projection));
         }
-        block.search(values, self.throws())?;
+        self.iterate(values, self.throws())
+    }
+
+    /// Goes from `values` to a solution, and on to the nearest.
+    pub fn iterate(&self, values: &mut [f64], throws: usize) -> Result<Placed, Defeat> {
+        let mut block = self.block();
+        block.search(values, throws)?;
         block.slide(values, &self.anchors());
         Ok(Placed { has_others: false, ..Placed::only(Method::Iteration) })
     }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::matching::fixed_blocks;
 use super::place::{Outcome, Placed, Task};
-use super::{Choices, Failure, Plan, Step};
+use super::{Choices, Failure, NO_STEP, Plan, Step};
 use crate::model::relation::Role;
 use crate::model::system::ObjectKind;
 use crate::model::tape::Sides;
@@ -19,6 +19,9 @@ use crate::numeric::rank::Echelon;
 
 /// After so many rounds of finding rows that only repeat others, what is left is solved together.
 const MOST_ROUNDS: usize = 12;
+
+/// No more variables than this are iterated on as a last resort.
+const MOST_TOGETHER: usize = 600;
 
 pub struct Planner<'a> {
     network: &'a Network,
@@ -63,7 +66,7 @@ impl<'a> Planner<'a> {
 
     pub fn run(mut self) -> Plan {
         for row in 0..self.network.rows.len() as u32 {
-            if self.waiting[row as usize] == 0 {
+            if self.waiting[row as usize] == 0 && self.plan.closed_in[row as usize] == NO_STEP {
                 self.attempt(&[], &[row], false);
             }
             self.offer(row);
@@ -182,7 +185,7 @@ impl<'a> Planner<'a> {
 
     fn fail(&mut self, task: Task, defeat: Option<crate::numeric::newton::Defeat>) {
         task.reset(&mut self.plan.values);
-        self.plan.failures.push(Failure { variables: task.variables.to_vec(), rows: task.rows.to_vec(), defeat });
+        self.plan.failures.push(Failure { rows: task.rows.to_vec(), defeat });
         let mut pending = task.variables.to_vec();
         while let Some(variable) = pending.pop() {
             if !std::mem::replace(&mut self.abandoned[variable as usize], true) {
@@ -209,7 +212,9 @@ impl<'a> Planner<'a> {
         for block in fixed_blocks(open.len(), &equations) {
             let variables = sorted(block.into_iter().map(|i| open[i]).filter(|&variable| self.is_open(variable)));
             let rows = self.closed_by(&variables);
-            if variables.is_empty() || rows.iter().filter(|&&row| self.network.row(row).binds()).count() < variables.len() {
+            if variables.is_empty()
+                || rows.iter().filter(|&&row| self.network.row(row).binds()).count() < variables.len()
+            {
                 continue;
             }
             if self.attempt(&variables, &rows, true) == Outcome::Loose(false) {
@@ -238,9 +243,7 @@ impl<'a> Planner<'a> {
             if !self.is_open(first) {
                 continue;
             }
-            let variables = self.connected(first, &mut seen);
-            let mut rows = self.closed_by(&variables);
-            rows.retain(|&row| self.network.row(row).role != Role::Hint);
+            let (variables, rows) = self.connected(first, &mut seen);
             let task = Task { network: self.network, variables: &variables, rows: &rows };
             match task.settle(&mut self.plan.values) {
                 Ok(placed) => self.commit(task, placed, true),
@@ -249,18 +252,32 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// The open variables that rows tie to `first`, with the rest of their objects.
-    fn connected(&self, first: u32, seen: &mut FxHashSet<u32>) -> Vec<u32> {
+    /// Iterates, from the guesses, on everything that `rows` are tied to. Returns whether that solved it.
+    pub fn solve_whole(&mut self, rows: &[u32]) -> bool {
+        let first = rows.iter().flat_map(|&row| self.unknown_in(row)).find(|&variable| self.is_open(variable));
+        let Some(first) = first else { return true };
+        let (variables, rows) = self.connected(first, &mut FxHashSet::default());
+        let task = Task { network: self.network, variables: &variables, rows: &rows };
+        let placed = (variables.len() <= MOST_TOGETHER).then(|| task.iterate(&mut self.plan.values, 2));
+        placed.is_some_and(|placed| placed.map(|placed| self.commit(task, placed, true)).is_ok())
+    }
+
+    /// The open variables that rows tie to `first`, with the rest of their objects, and those rows.
+    fn connected(&self, first: u32, seen: &mut FxHashSet<u32>) -> (Vec<u32>, Vec<u32>) {
         let (mut pending, mut found) = (vec![first], Vec::new());
         while let Some(variable) = pending.pop() {
             if self.is_open(variable) && seen.insert(variable) {
                 found.push(variable);
-                let rows = self.network.readers(variable).iter().filter(|&&row| self.network.row(row).role != Role::Hint);
+                let rows =
+                    self.network.readers(variable).iter().filter(|&&row| self.network.row(row).role != Role::Hint);
                 pending.extend(rows.flat_map(|&row| self.unknown_in(row)));
                 pending.extend(self.network.system.objects[self.network.object_of(variable)].variables.clone());
             }
         }
-        sorted(found)
+        let variables = sorted(found);
+        let mut rows = self.closed_by(&variables);
+        rows.retain(|&row| self.network.row(row).role != Role::Hint);
+        (variables, rows)
     }
 }
 

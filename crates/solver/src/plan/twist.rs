@@ -80,12 +80,15 @@ pub fn twist(network: &Network, variables: &[u32], rows: &[u32], values: &mut [f
 
 /// Brings the first direction onto its partner, then spins about that to bring round one that is across it.
 fn least_twist(pairs: &[(Vec3, Vec3, bool)]) -> UnitQuaternion<f64> {
-    let toward = |from: Vec3, to: Vec3, either_sense: bool| if either_sense && from.dot(&to) < -1e-9 { -to } else { to };
+    let toward =
+        |from: Vec3, to: Vec3, either_sense: bool| if either_sense && from.dot(&to) < -1e-9 { -to } else { to };
     let Some(&(from, to, either_sense)) = pairs.first() else { return UnitQuaternion::identity() };
     let axis = toward(from, to, either_sense);
     let first = turn_onto(from, axis, perpendicular(from));
-    let across = pairs[1..].iter().map(|&(from, to, either_sense)| (first * from, toward(first * from, to, either_sense)));
-    let mut across = across.filter_map(|(from, to)| reject(from, axis).try_normalize(1e-6).zip(reject(to, axis).try_normalize(1e-6)));
+    let across =
+        pairs[1..].iter().map(|&(from, to, either_sense)| (first * from, toward(first * from, to, either_sense)));
+    let mut across = across
+        .filter_map(|(from, to)| reject(from, axis).try_normalize(1e-6).zip(reject(to, axis).try_normalize(1e-6)));
     across.next().map_or(first, |(from, to)| turn_onto(from, to, axis) * first)
 }
 
@@ -93,5 +96,9 @@ fn least_twist(pairs: &[(Vec3, Vec3, bool)]) -> UnitQuaternion<f64> {
 fn turn_onto(from: Vec3, to: Vec3, hinge: Vec3) -> UnitQuaternion<f64> {
     let axis = from.cross(&to).try_normalize(1e-14).map_or(hinge, |axis| reject(axis, from));
     let angle = angle_between(from, to);
-    if angle > 1e-15 { UnitQuaternion::from_axis_angle(&Unit::new_normalize(axis), angle) } else { UnitQuaternion::identity() }
+    if angle > 1e-15 {
+        UnitQuaternion::from_axis_angle(&Unit::new_normalize(axis), angle)
+    } else {
+        UnitQuaternion::identity()
+    }
 }
