@@ -268,7 +268,7 @@ pub(crate) fn extent_of(system: &System) -> f64 {
     let lengths = system.constraints.iter().flat_map(|relation| &relation.equations).filter(|e| e.unit == Unit::Length);
     for equation in lengths {
         let sides = equation.residual.args_of(Op::Sub).unwrap_or_default();
-        let measured = sides.first().filter(|side| side.args_of(Op::Norm).is_some()).map(|_| sides);
+        let measured = sides.first().filter(|side| side.is_distance()).map(|_| sides);
         let lengths = measured.into_iter().flatten().chain([&equation.residual]).map(|length| length.guess().abs());
         extent = lengths.filter(|length| length.is_finite()).fold(extent, f64::max);
     }

@@ -215,6 +215,22 @@ impl Solution {
         self.redone
     }
 
+    /// About how many equations were evaluated on the way.
+    pub fn effort(&self) -> usize {
+        self.network.work.done()
+    }
+
+    /// The size of the figure, which tolerances are shares of.
+    pub fn extent(&self) -> f64 {
+        self.network.extent
+    }
+
+    /// Whether any constraint depends on a [`System::dimension`].
+    pub fn reads_dimension(&self) -> bool {
+        let mut bound = (0..self.system().constraint_count()).flat_map(|id| self.system().bound_by(id));
+        bound.any(|object| self.system().kind(object) == crate::ObjectKind::Dimension)
+    }
+
     /// Whether no answer was found until some step took other than its least disturbing solution.
     pub fn changed_sides(&self) -> bool {
         self.status == Status::Solved && !self.plan.choices.is_empty()
@@ -302,7 +318,7 @@ impl Solution {
                 let other = Plan::with_choices(&self.network, &self.clusters.repeats, choices);
                 let position = self.position_of(&other);
                 let solves = other.failures.is_empty() && self.tolerated.iter().all(|&id| self.agrees(id, &position));
-                if solves && found.iter().all(|known| self.differ(known, &position)) {
+                if solves && found.iter().all(|known| self.compare(known, &position).is_ne()) {
                     found.push(position);
                 }
                 if other.failures.iter().all(|failure| failure.defeat.is_some()) {
@@ -313,11 +329,22 @@ impl Solution {
         found
     }
 
-    fn differ(&self, a: &Position, b: &Position) -> bool {
+    /// Among up to `limit` solutions, the one after this, going by coordinates and starting again after the last.
+    pub fn next(&self, limit: usize) -> Option<Position> {
+        let others = self.solutions(limit).split_off(1);
+        let is_later = |other: &Position| self.compare(other, &self.position).is_gt();
+        others.into_iter().reduce(|best, other| {
+            let order = is_later(&best).cmp(&is_later(&other)).then_with(|| self.compare(&other, &best));
+            if order.is_lt() { other } else { best }
+        })
+    }
+
+    /// By the first of the user's variables in which they differ.
+    fn compare(&self, a: &Position, b: &Position) -> std::cmp::Ordering {
         let network = &self.network;
-        let apart =
-            |&v: &u32| (a.values[v as usize] - b.values[v as usize]).abs() * network.weight(v) > 1e-6 * network.extent;
-        !network.system.owners((0..a.values.len() as u32).filter(apart)).is_empty()
+        let shown = (0..a.values.len() as u32).filter(|&v| !network.system.owners([v]).is_empty());
+        let mut differences = shown.map(|v| (a.values[v as usize] - b.values[v as usize]) * network.weight(v));
+        differences.find(|difference| difference.abs() > 1e-6 * network.extent).unwrap_or(0.0).total_cmp(&0.0)
     }
 
     /// Takes hold of `handle`, asking for so many `freedoms` of it, with the `frozen` objects held still.

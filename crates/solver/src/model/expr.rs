@@ -111,6 +111,15 @@ impl Expr {
         self.node().filter(|node| node.op == op).map(|node| node.args.as_slice())
     }
 
+    pub(crate) fn is_distance(&self) -> bool {
+        self.node().is_some_and(|node| matches!(node.op, Op::Norm | Op::Given))
+    }
+
+    /// The same number, marked as a distance.
+    pub(crate) fn into_distance(self) -> Expr {
+        if self.known().is_some() || self.is_distance() { self } else { Expr::new(Op::Given, [self]) }
+    }
+
     /// Equal for equal formulas.
     pub fn key(&self) -> u64 {
         match &self.0 {

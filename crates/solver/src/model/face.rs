@@ -117,14 +117,14 @@ impl Face {
         let is_even = |face: &Face| matches!(face.spine, Spine::Ball | Spine::Flat | Spine::Rod { sin: 0.0, .. });
         match (self.spine, other.spine) {
             (Spine::Ball, _) if !is_even(other) || self.radius.known() == Some(0.0) => {
-                Some(other.level(&self.center).abs() - &self.radius)
+                Some((other.level(&self.center).abs() - &self.radius).into_distance())
             }
             (_, Spine::Ball) if !is_even(self) || other.radius.known() == Some(0.0) => other.distance(self),
             _ if is_even(self) && is_even(other) => {
                 let cores = self.core().distance(&other.core())?;
                 let excess = (&self.radius - &other.radius).abs();
                 let nested = cores.guess() < excess.guess() && self.spine != Spine::Flat && other.spine != Spine::Flat;
-                Some(if nested { excess - cores } else { cores - (&self.radius + &other.radius) })
+                Some(if nested { excess - cores } else { cores - (&self.radius + &other.radius) }.into_distance())
             }
             _ => None,
         }

@@ -13,7 +13,6 @@ pub struct Line {
     pub to: Vector,
     /// Of unit length.
     pub direction: Vector,
-    /// A positive multiple of the direction, with the simplest formula.
     pub(crate) span: Vector,
     pub(crate) origin: Vector,
     /// `(x - origin) ∧ direction` for any `x` on the line.
@@ -30,6 +29,11 @@ impl Line {
     pub fn along(from: Vector, direction: Vector) -> Line {
         let to = from.plus(&direction);
         Line { span: direction.clone(), direction, origin: from.clone(), moment: Vector::default(), from, to }
+    }
+
+    /// A positive multiple of the direction, with the simplest formula.
+    pub fn span(&self) -> &Vector {
+        &self.span
     }
 
     pub fn dimension(&self) -> usize {
@@ -159,6 +163,15 @@ pub enum Figure {
 }
 
 impl Figure {
+    /// Of the space that it lies in.
+    pub fn dimension(&self) -> usize {
+        match self {
+            Figure::Point(point) => point.dimension(),
+            Figure::Line(line) => line.dimension(),
+            Figure::Circle(circle) => circle.center.dimension(),
+            Figure::Plane(_) => 3,
+        }
+    }
     /// The largest length that goes into it, at the guess.
     pub(crate) fn reach(&self) -> f64 {
         match self {
@@ -171,7 +184,7 @@ impl Figure {
 
     /// `None` for two circles, or a circle and a plane.
     pub fn distance(&self, other: &Figure) -> Option<Expr> {
-        Some(match (self, other) {
+        Some(Expr::into_distance(match (self, other) {
             (Figure::Point(a), Figure::Point(b)) => distance(a, b),
             (Figure::Line(a), Figure::Line(b)) => a.distance_to_line(b),
             (Figure::Plane(a), Figure::Plane(b)) => a.distance_to_plane(b),
@@ -181,6 +194,6 @@ impl Figure {
             (Figure::Circle(circle), Figure::Point(point)) => circle.level(point).abs(),
             (Figure::Point(_), _) | (Figure::Line(_), Figure::Plane(_)) => return other.distance(self),
             _ => return None,
-        })
+        }))
     }
 }

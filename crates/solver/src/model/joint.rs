@@ -153,7 +153,7 @@ fn facing(face: &Face, radius: f64, spot: Vec3, normal: Option<Vec3>) -> f64 {
     let sign = |x: f64, otherwise: f64| if x.abs() > 1e-9 * own.abs() { x.signum() } else { otherwise };
     match (face.spine, normal) {
         (Spine::Rod { .. }, Some(normal)) => sign(normal.dot(&from_axis(radius, normal)), own.signum()),
-        (Spine::Rod { .. }, None) => own.signum(),
+        (Spine::Rod { .. }, None) => (own - radius).signum(),
         (Spine::Ring { major }, Some(normal)) => {
             sign(from_axis(radius, normal).dot(&from_axis(own, normal)) / major, 1.0)
         }
@@ -221,10 +221,17 @@ fn curved(system: &mut System, a: &Face, b: &Face, spot: Vec3, normal: Option<Ve
             }
         }
         (Spine::Rod { sin, cos }, _) => {
-            let height = parameter((offset.dot(&a.axis.guess()) + a.radius.guess() * sin) / (cos * cos));
+            // As a cone nears the attitude of a line contact, the point of contact runs off to infinity.
+            let is_tapered = sin != 0.0 || !matches!(b.spine, Spine::Rod { sin: 0.0, .. });
+            let limit = 30.0 * (a.feature.size + b.feature.size + (a.feature.pivot - b.feature.pivot).norm());
+            let guess = (offset.dot(&a.axis.guess()) + a.radius.guess() * sin) / (cos * cos);
+            let height = parameter(if is_tapered && guess.abs() > limit { 0.0 } else { guess });
             let center = a.center.plus(&a.axis.times(&height));
             let (mut relation, normal) = ball_on(&center, &(&height * sin + &a.radius), b, sense);
             relation.equations.extend(on_nappe(a, &height));
+            relation
+                .equations
+                .extend(is_tapered.then(|| Equation::new(Expr::from(limit) - height.abs(), Unit::Length, Role::Guard)));
             relation.and(Relation::of(normal.dot(&a.axis) + sin, Unit::Sine))
         }
         _ => ball_on(&a.center, &a.radius, b, sense).0,

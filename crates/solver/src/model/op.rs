@@ -37,7 +37,7 @@ pub(crate) enum Op {
     Rotated(u8),
     /// The second argument if the first is positive, else the third.
     Select,
-    /// The first argument. It means something only where the others are zero, so equations that use it require that.
+    /// The first argument, a distance. It is one only where any others are zero, so equations that use it require that.
     Given,
 }
 

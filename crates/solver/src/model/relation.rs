@@ -135,6 +135,22 @@ impl Relation {
         Relation { within: Some(tolerance), ..self }
     }
 
+    /// One that is known to hold, or known not to.
+    pub fn decided(holds: bool) -> Relation {
+        let mut relation = Relation::default();
+        relation.equations.extend((!holds).then(|| Equation::new(Expr::ZERO, Unit::Other, Role::Guard)));
+        relation
+    }
+
+    /// Whether it holds, if it depends on no unknown.
+    pub fn holds(&self) -> Option<bool> {
+        self.equations.iter().all(|equation| equation.residual.variables().is_empty()).then(|| {
+            let mut system = crate::System::default();
+            system.add(self.clone());
+            *system.solve().status() == crate::Status::Solved
+        })
+    }
+
     pub fn equal(a: &Expr, b: &Expr) -> Relation {
         let (a, b) = if a.known().is_some() { (b, a) } else { (a, b) };
         let size = b.known().map_or(0.0, |b| b.abs().max(a.known().map_or(0.0, f64::abs)));
@@ -148,7 +164,7 @@ impl Relation {
             let wraps = signed || b.known().is_some_and(|angle| (0.0..=180.0).contains(&angle));
             return Relation::of(if wraps { Expr::new(Op::Wrap, [a - b]) } else { a - b }, Unit::Degrees);
         }
-        let unit = if a.args_of(Op::Norm).is_some() { Unit::Length } else { Unit::Other };
+        let unit = if a.is_distance() || b.is_distance() { Unit::Length } else { Unit::Other };
         Relation::of(a - b, unit).sized(size)
     }
 
@@ -191,6 +207,10 @@ impl Relation {
             Figure::Plane(plane) => Relation::of(plane.level(point), Unit::Length),
         };
         relation.sized(point.reach().max(figure.reach()))
+    }
+
+    pub fn on_face(point: &Vector, face: &crate::Face) -> Relation {
+        Relation::of(face.level(point), Unit::Length).sized(point.reach().max(face.center.reach()))
     }
 
     /// Two figures of a kind are the same, or the lesser lies in the greater. `None` if neither can be.

@@ -14,7 +14,12 @@ pub enum Defeat {
 }
 
 /// How far each new start is thrown from the guess, as a share of the figure.
-const THROWS: [f64; 16] = [1e-3, 0.02, 0.1, 0.1, 0.3, 0.3, 0.3, 0.6, 0.6, 0.6, 1.0, 1.0, 1.0, 2.0, 2.0, 4.0];
+pub const THROWS: [f64; 24] = [
+    1e-3, 0.02, 0.1, 0.3, 0.0, 0.01, 0.02, 0.03, 0.03, 0.05, 0.05, 0.1, 0.1, 0.2, 0.3, 0.3, 0.6, 0.6, 1.0, 1.0, 1.0,
+    2.0, 2.0, 4.0,
+];
+/// So many of the first starts keep the sides of the guess. The rest may end on any.
+const FAITHFUL: usize = 4;
 
 impl Block<'_> {
     /// Closes all the residuals together, in steps short enough that the equations stay nearly linear.
@@ -142,8 +147,7 @@ impl Block<'_> {
                 };
             }
             self.advance(values, &start, *throw, &step);
-            // The first few keep the sides of the guess; the rest may end on any.
-            self.sides = if seed < 5 { shown.clone() } else { Sides::default() };
+            self.sides = if seed < FAITHFUL { shown.clone() } else { Sides::default() };
             match self.descend(values) {
                 Ok(()) => found.push(self.read(values)),
                 Err(defeat) => rested += usize::from(defeat == Defeat::Conflict),
@@ -153,7 +157,7 @@ impl Block<'_> {
             {
                 found.pop();
             }
-            if found.len() >= enough || (seed == 4 && !found.is_empty() && enough < throws) {
+            if found.len() >= enough || (seed + 1 == FAITHFUL && !found.is_empty() && enough < throws) {
                 break;
             }
         }

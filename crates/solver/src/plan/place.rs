@@ -6,7 +6,7 @@ use crate::model::system::ObjectKind;
 use crate::network::Network;
 use crate::numeric::block::Block;
 use crate::numeric::largest;
-use crate::numeric::newton::Defeat;
+use crate::numeric::newton::{Defeat, THROWS};
 
 /// How a step of the plan finds its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,7 @@ impl<'a> Task<'a> {
 
     /// Large blocks get few fresh starts: each costs much, and is unlikely to land anywhere.
     fn throws(&self) -> usize {
-        (4000 / self.variables.len().max(1)).clamp(1, 16)
+        (4000 / self.variables.len().max(1)).clamp(1, THROWS.len())
     }
 
     /// Fixes the variables at solution number `choice`, counting from the least disturbing.

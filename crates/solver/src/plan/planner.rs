@@ -258,7 +258,7 @@ impl<'a> Planner<'a> {
         let Some(first) = first else { return true };
         let (variables, rows) = self.connected(first, &mut FxHashSet::default());
         let task = Task { network: self.network, variables: &variables, rows: &rows };
-        let placed = (variables.len() <= MOST_TOGETHER).then(|| task.iterate(&mut self.plan.values, 2));
+        let placed = (variables.len() <= MOST_TOGETHER).then(|| task.iterate(&mut self.plan.values, 6));
         placed.is_some_and(|placed| placed.map(|placed| self.commit(task, placed, true)).is_ok())
     }
 

@@ -47,8 +47,12 @@ fn every_pair_of_surfaces_is_brought_to_touch_or_mate() {
         let fit = Fit { inside: seed / 25 % 2 == 1, gap: [0.0, 0.3][(seed / 50 % 2) as usize] };
         let (handle, target) = (any_face(&mut rng, kinds[0], 1.0), any_face(&mut rng, kinds[1], 4.0));
         let pair = Pair::new(&handle, &target, fit);
-        let shift = || Some(Motion::translation(pair.touch().first()?.shift));
-        let Some(motion) = (if mates { pair.mate().ok() } else { shift().or_else(|| pair.mate().ok()) }) else {
+        let near = |contact: &&contact::Contact| contact.on_handle.norm() < 40.0;
+        let shift = || Some(Motion::translation(pair.touch().first().filter(near)?.shift));
+        // A plane touches a ruled surface only in the attitude of a mate.
+        let Some(motion) =
+            (if mates || (kinds.contains(&0) && shift().is_none()) { pair.mate().ok() } else { shift() })
+        else {
             continue;
         };
         let touching = handle.moved(&motion).unwrap();
