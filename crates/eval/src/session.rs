@@ -10,7 +10,7 @@ use std::sync::atomic::AtomicBool;
 
 /// Keeps the result of each top-level statement, and computes one again only if something that it read has changed.
 pub struct Session {
-    evaluator: Evaluator,
+    pub(crate) evaluator: Evaluator,
 }
 
 impl Session {

@@ -29,6 +29,7 @@ pub static TOPICS: &[(&str, &[Builtin])] = &[
     ("Motions", motions::ALL),
     ("Measures", measures::ALL),
     ("Lines, planes and circles", figures::ALL),
+    ("Constraints", solve::constraints::ALL),
     ("Vectors", vectors::ALL),
     ("Lists and text", lists::ALL),
     ("Mathematics", maths::ALL),

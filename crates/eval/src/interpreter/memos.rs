@@ -145,8 +145,10 @@ impl Evaluator {
 
     fn compute(&mut self, module: ModuleId, statement: &Arc<Stmt>, old: Option<&Memo>) -> Memo {
         let owner = statement.defines().map(|ident| ident.name);
-        let (value, frame) =
-            self.framed(owner, |this| this.top_level(module, statement).map_err(|error| error.at(statement.span)));
+        let (value, frame) = self.framed(owner, |this| {
+            this.frame.solve.recall(old.map_or(&[], |old| &old.effects.solves));
+            this.top_level(module, statement).map_err(|error| error.at(statement.span))
+        });
         self.memos.computed += 1;
         self.memos.last_version += 1;
         // A value that came out the same spares all that read it.

@@ -27,6 +27,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Evaluator {
     pub(crate) program: Arc<Program>,
     pub(crate) settings: Vec<(Name, Setting)>,
+    /// The parameter that is being compiled for, and its value.
+    pub(crate) dragged: Option<(Name, f64)>,
     pub(crate) memos: memos::Memos,
     pub(crate) cancel: Arc<AtomicBool>,
     /// Why the evaluation stopped, once it has.
@@ -65,6 +67,7 @@ impl Evaluator {
         Evaluator {
             program,
             settings: Vec::new(),
+            dragged: None,
             memos: memos::Memos::default(),
             cancel: Arc::default(),
             halt: None,

@@ -93,7 +93,7 @@ impl Evaluator {
         }
     }
 
-    fn item_by_item(&mut self, op: BinaryOp, left: &Value, right: &Value, span: Span) -> Result<Value> {
+    pub(crate) fn item_by_item(&mut self, op: BinaryOp, left: &Value, right: &Value, span: Span) -> Result<Value> {
         let length = match (left, right) {
             (Value::List(a), Value::List(b)) if a.len() != b.len() => {
                 let error = format!(

@@ -56,7 +56,7 @@ impl Evaluator {
         let allowed = self.constrain(&mut parameter, param, env);
         let value = parameter.value.clone();
         self.frame.effects.parameter = Some(Box::new(parameter));
-        allowed.map(|()| value)
+        allowed.map(|()| if env.module == MAIN { crate::solve::dragged(self, name, value) } else { value })
     }
 
     fn typed(&mut self, text: &str, default: &Value, env: &Env) -> Result<Value> {

@@ -150,7 +150,7 @@ impl List {
     }
 
     /// Other items, reached as these were.
-    pub(super) fn with_items(&self, items: List) -> List {
+    pub(crate) fn with_items(&self, items: List) -> List {
         match &self.0.view {
             Some(view) => items.viewed(|new| (new.label, new.veiled) = (view.label.clone(), view.veiled)),
             None => items,

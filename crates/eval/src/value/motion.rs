@@ -63,6 +63,7 @@ impl Value {
                     Value::List(list.with_items(List::try_from_iter(moved)?))
                 }
             },
+            Value::Record(record) => crate::solve::moved_record(record, |member| member.moved(motion))?,
             Value::Motion(_) => {
                 return Err(
                     Error::new("a motion cannot be moved").help("to do one motion after another, write `m1 * m2`")

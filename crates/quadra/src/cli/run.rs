@@ -2,7 +2,7 @@
 
 use super::{FAILED, USAGE, complain, fail, print, unreadable};
 use crate::picture::pick::{self, Picked};
-use crate::report::{Facts, Style, json, render_all, summary};
+use crate::report::{Facts, Style, json, plan, render_all, summary};
 use crate::{Report, Script, export};
 use quadra_eval::{Error, wording};
 use std::path::PathBuf;
@@ -24,6 +24,12 @@ pub struct Arguments {
     /// Print the report as one JSON object, also on failure
     #[arg(long)]
     json: bool,
+    /// Print how each `solve` was solved, step by step, and the freedoms that it leaves
+    #[arg(long, conflicts_with = "json")]
+    plan: bool,
+    /// Write the plans of the solves to this file, for Graphviz
+    #[arg(long, value_name = "FILE")]
+    plan_graph: Option<PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
@@ -56,6 +62,10 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     let facts = if arguments.json || arguments.outputs.is_empty() { report.measure() } else { Vec::new() };
     let picks = arguments.picking.pick(&mut report, &arguments.export.picture);
     report.write(&arguments.outputs, &arguments.export);
+    if let Some(path) = &arguments.plan_graph {
+        let written = plan::write_graph(&report.evaluation, path);
+        report.note(written);
+    }
     let printed = match arguments.json {
         true => {
             let mut object = json::report(&report, &facts);
@@ -93,6 +103,9 @@ fn print_summary(
         }
     }
     print(&rows.iter().map(|(heading, text)| format!("{heading:<8}{text}\n")).collect::<String>())?;
+    if arguments.plan {
+        print(&plan::text(&report.evaluation))?;
+    }
     if !diagnostics.is_empty() {
         complain(if rows.is_empty() { "" } else { "\n" });
         complain(&render_all(&diagnostics, Style::of(&std::io::stderr())));

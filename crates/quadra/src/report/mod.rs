@@ -2,6 +2,7 @@
 
 mod diagnostic;
 pub(crate) mod json;
+pub(crate) mod plan;
 pub(crate) mod summary;
 
 pub use diagnostic::Diagnostic;

@@ -1,0 +1,171 @@
+//! Opens a `solve`, gathers its unknowns and constraints, and closes it.
+
+use super::functions::round_arc;
+use super::model::{Constraint, Model, Unknown};
+use super::symbolic::{self, Form, Home, Reading, Statement};
+use super::{operators, report};
+use crate::interpreter::{Env, Order, misplaced};
+use crate::shape::Instance;
+use crate::value::{List, Record as Definitions, in_space};
+use crate::{Error, Evaluator, Result, Tag, Value};
+use quadra_solver::{Body, Figure, Relation, Status, System};
+use quadra_syntax::ast::{Block, Expr, Stmt, StmtKind};
+use quadra_syntax::{Name, Span};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A `solve` that is being read.
+pub(super) struct Open {
+    pub home: Home,
+    pub system: System,
+    pub parts: Vec<(Instance, Body)>,
+    pub part_index: FxHashMap<Instance, usize>,
+    pub unknowns: Vec<Unknown>,
+    pub constraints: Vec<Constraint>,
+    pub skipped: Vec<Tag>,
+}
+
+impl Open {
+    fn new(ev: &Evaluator) -> Open {
+        static HOMES: AtomicU64 = AtomicU64::new(symbolic::ANYWHERE + 1);
+        let system = super::compiled::first_system(ev);
+        let (parts, part_index, unknowns, constraints, skipped) = Default::default();
+        Open { home: HOMES.fetch_add(1, Ordering::Relaxed), system, parts, part_index, unknowns, constraints, skipped }
+    }
+
+    fn add(&mut self, value: &Value, tag: Tag) -> Result<()> {
+        let Statement { relation, kind, operands } = match (value, Form::of(value)) {
+            (_, Some(Form::Constraint(statement))) => (**statement).clone(),
+            (Value::List(list), _) if symbolic::vector(value).is_none() => {
+                return list.iter().try_for_each(|item| crate::with_stack(|| self.add(item, tag)));
+            }
+            (Value::Bool(holds), _) => Statement::equation(Relation::decided(*holds)),
+            // What an `if` with no `else` gives.
+            (Value::Nil(None), _) => return Ok(()),
+            (Value::Motion(_), _) => {
+                return Err(Error::new("this is a motion, not a constraint").help(
+                    "`touch`, `mate`, `coaxial` and `align` state relations between the parts that a `solve` step lists",
+                ));
+            }
+            _ => {
+                return Err(value
+                    .mismatch("a statement in `solve` needs a constraint")
+                    .help("write an equation with `==`, or define a name with `=`"));
+            }
+        };
+        self.system.add(relation);
+        self.constraints.push(Constraint { tag, kind, operands });
+        Ok(())
+    }
+
+    /// An unknown of the same kind as the plain value `guess`, or a list of them.
+    fn unknown(&mut self, guess: &Value) -> Result<Value> {
+        let system = &mut self.system;
+        let space = |point: &[f64]| {
+            in_space(point)
+                .ok_or_else(|| Error::new("an unknown line lies in the plane or in space").help("write `line(~p, ~q)`"))
+        };
+        let figure = match guess {
+            Value::Number(number) => return Ok(Form::Number(system.number(*number)).value(self.home)),
+            Value::List(list) => match list.numbers() {
+                Some(point) => Figure::Point(system.point(&point)),
+                None => return List::try_from_iter(list.iter().map(|item| self.unknown(item))).map(Value::List),
+            },
+            Value::Line(line) => Figure::Line(system.line(space(&line.from)?, space(&line.to)?, line.from.len())),
+            Value::Circle(circle) => Figure::Circle(system.circle(circle.center.as_slice(), circle.radius)),
+            Value::Plane(plane) => Figure::Plane(system.plane(plane.point, plane.normal)),
+            Value::Arc(arc) => {
+                let points = [arc.center, arc.from, arc.to].map(|point| system.point(point.as_slice()));
+                return Ok(round_arc(system, points).value(self.home));
+            }
+            Value::Shape(_) => {
+                return Err(Error::new("a solid cannot be an unknown")
+                    .help("to place it by constraints, write a step: `a + b where { solve b { ... } }`"));
+            }
+            Value::Record(_) => {
+                return Err(Error::new("a solved block cannot be an unknown")
+                    .help("to place it as one figure, write `figure at rotate(~0) at translate(~[0, 0])`"));
+            }
+            _ => return Err(guess.mismatch("`~` needs a number, a point, a line, a circle, an arc or a plane")),
+        };
+        symbolic::figure_value(figure, self.home)
+    }
+}
+
+/// `~guess`
+pub(crate) fn unknown(ev: &mut Evaluator, guess: &Expr, span: Span, env: &Env) -> Result<Value> {
+    ev.frame.solve.open("`~`")?;
+    let start = ev.eval(guess, env)?;
+    ev.spend(10 * start.size(), span)?;
+    let start = Reading { position: None, home: operators::home(ev, [&start])? }.value(&start)?;
+    let open = ev.frame.solve.open("`~`")?;
+    let first = open.system.object_count();
+    let value = open.unknown(&start).map_err(|error| error.at(guess.span))?;
+    let objects = first..open.system.object_count();
+    open.unknowns.push(Unknown { span, guess: guess.span, objects, value: value.clone() });
+    Ok(value)
+}
+
+/// `solve { ... }`
+pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &Env) -> Result<Value> {
+    let model = solve(ev, &[], block, Tag { label: ev.frame.owner, span }, env)?;
+    let place = |name: &Name| block.names.get(name).map_or(span, |&index| block.statements[index].span);
+    let read = |(name, value): &(Name, Value)| {
+        Ok((*name, model.read(value, model.position()).map_err(|error| error.at(place(name)))?))
+    };
+    Definitions::value(model.definitions.iter().map(read).collect::<Result<_>>()?)
+}
+
+/// `solve a, b { ... }`
+pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<()> {
+    let model = solve(ev, parts, block, tag, env)?;
+    let motions: FxHashMap<&Instance, _> = model.motions(model.position()).collect();
+    let mut outermost_first: Vec<_> = model.motions(model.position()).collect();
+    outermost_first.sort_by_cached_key(|(part, _)| part.ancestry().len());
+    for (part, motion) in outermost_first {
+        // A part within another has moved with it already.
+        let outer = part.ancestry().iter().skip(1).find_map(|above| motions.get(above).copied());
+        let own = outer.map_or(motion, |outer| outer.inverse().then(&motion));
+        Instance::move_all(std::slice::from_ref(part), &own)?;
+    }
+    Ok(())
+}
+
+/// Reads the block, solves it, and reports what became of it. It fails unless that is a solution.
+fn solve(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> {
+    let mut open = Box::new(Open::new(ev));
+    open.take_parts(parts);
+    let outer = ev.frame.solve.open.replace(open);
+    let definitions = ev.walk(block, env, Order::Free, &mut visit).and_then(|env| ev.definitions(block, &env));
+    let open = std::mem::replace(&mut ev.frame.solve.open, outer);
+    let (definitions, mut open) = (definitions?, open.ok_or(Error::Reported)?);
+    ev.pause(tag.span)?;
+
+    let system = std::mem::take(&mut open.system);
+    let earlier = ev.frame.solve.earlier.pop_front().filter(|model| model.tag.span == tag.span);
+    let solution = match earlier {
+        Some(model) => model.solution.update(system),
+        None => system.solve(),
+    };
+    ev.spend(solution.effort() / 4, tag.span)?;
+    let model = Arc::new(Model::new(tag, *open, definitions, solution));
+    let record = report::record(ev, &model);
+    report::diagnose(ev, &record);
+    ev.frame.effects.solves.push(record);
+    if *model.solution.status() == Status::Solved { Ok(model) } else { Err(Error::Reported) }
+}
+
+fn visit(ev: &mut Evaluator, statement: &Stmt, tag: Tag, env: &Env) -> Result<()> {
+    match &statement.kind {
+        _ if statement.off => ev.frame.solve.open("`off`")?.skipped.push(tag),
+        StmtKind::Expr(expr) => {
+            let value = operators::stated(ev, expr, env)?;
+            let added =
+                operators::home(ev, [&value]).and_then(|_| ev.frame.solve.open("a constraint")?.add(&value, tag));
+            added.map_err(|error| error.at(expr.span))?;
+        }
+        _ => return Err(misplaced(statement)),
+    }
+    Ok(())
+}
