@@ -22,6 +22,7 @@ pub use drag::Drag;
 pub use model::expr::Expr;
 pub use model::face::Face;
 pub use model::figure::{Circle, Figure, Line, Plane, distance};
+pub use model::joint::Misfit;
 pub use model::op::Function;
 pub use model::relation::{Relation, Unit};
 pub use model::system::{Body, ConstraintId, ObjectId, ObjectKind, System};

@@ -7,9 +7,9 @@ use super::symbolic;
 use crate::builtins::Call;
 use crate::shape::{Face, Instance};
 use crate::{Error, Result, Value};
-use quadra_geometry::contact::{Feature, Miss};
+use quadra_geometry::contact::Feature;
 use quadra_geometry::{Surface, Vec3};
-use quadra_solver::{Body, Expr, Figure, Line, Relation};
+use quadra_solver::{Body, Expr, Figure, Line, Misfit, Relation};
 use quadra_syntax::Name;
 
 impl Open {
@@ -173,16 +173,16 @@ pub(super) fn touch(arguments: &mut Arguments, inside: bool, gap: &Expr) -> Resu
     Relation::touch(system, &handle, &target, inside, gap).map_err(|miss| impossible(arguments, miss))
 }
 
-fn impossible(arguments: &Arguments, miss: Miss) -> Error {
+fn impossible(arguments: &Arguments, miss: Misfit) -> Error {
     let (call, function) = (&*arguments.call, arguments.call.function.name);
     let [handle, target] = [0, 1].map(|position| call.ev.quote(call.span_of(arguments.name(position))));
     match miss {
-        Miss::NoDirection => {
+        Misfit::NoDirection => {
             Error::new(format!("`{function}` needs an axis or a normal, and a point or a sphere has none"))
         }
-        Miss::NotRuled => Error::new(format!("{handle} and {target} cannot meet over a plane or along a line"))
+        Misfit::NotRuled => Error::new(format!("{handle} and {target} cannot meet over a plane or along a line"))
             .help("`mate` is for planes, cylinders and cones; write `touch` for contact at a point"),
-        _ => Error::new(format!("{handle} and {target} cannot touch on that side, wherever they stand"))
+        Misfit::NoRoom => Error::new(format!("{handle} and {target} cannot touch on that side, wherever they stand"))
             .help("look at their sizes, at `gap` and at `inside`"),
     }
 }

@@ -4,7 +4,7 @@
 //! They are then tangent where a ball of one touches the other. If that ball is one of a family, its place in the
 //! family is a further unknown, fixed by `n` being a normal of the family's surface too.
 
-use quadra_geometry::contact::{Contact, Fit, Miss, Pair};
+use quadra_geometry::contact::{Contact, Fit, Pair};
 use quadra_geometry::{Motion, Vec3, angle_between, reject};
 
 use super::expr::Expr;
@@ -15,16 +15,27 @@ use super::relation::{Alignment, Equation, Fact, Relation, Role, Unit};
 use super::system::{ObjectKind, System};
 use super::vector::Vector;
 
+/// Why two faces can never stand in a relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misfit {
+    /// A point or a sphere has no normal or axis.
+    NoDirection,
+    /// Only planes, cylinders, cones and lines can touch along a line.
+    NotRuled,
+    /// Wherever they are tangent, they cut into each other or leave no room for the gap.
+    NoRoom,
+}
+
 impl Relation {
     /// `angle` is in degrees.
-    pub fn align(handle: &Face, target: &Face, angle: &Expr) -> Result<Relation, Miss> {
-        let (from, to) = handle.direction().zip(target.direction()).ok_or(Miss::NoDirection)?;
+    pub fn align(handle: &Face, target: &Face, angle: &Expr) -> Result<Relation, Misfit> {
+        let (from, to) = handle.direction().zip(target.direction()).ok_or(Misfit::NoDirection)?;
         Ok(joint(at_angle(&from, &to, angle), handle, target))
     }
 
     /// In either sense; with `flip`, in the sense that the guess does not show.
-    pub fn coaxial(handle: &Face, target: &Face, flip: bool) -> Result<Relation, Miss> {
-        let axis = Line::along(target.center.clone(), target.direction().ok_or(Miss::NoDirection)?);
+    pub fn coaxial(handle: &Face, target: &Face, flip: bool) -> Result<Relation, Misfit> {
+        let axis = Line::along(target.center.clone(), target.direction().ok_or(Misfit::NoDirection)?);
         let attitude = match handle.direction() {
             None => Relation::default(),
             Some(from) if flip => {
@@ -37,17 +48,20 @@ impl Relation {
     }
 
     /// Tangent over a plane or along a line.
-    pub fn mate(handle: &Face, target: &Face, inside: bool, gap: &Expr) -> Result<Relation, Miss> {
+    pub fn mate(handle: &Face, target: &Face, inside: bool, gap: &Expr) -> Result<Relation, Misfit> {
         let pair = Pair::new(&handle.feature, &target.feature, Fit { inside, gap: gap.guess() });
-        let motion = pair.mate()?;
-        let mated = handle.feature.moved(&motion).ok_or(Miss::NotRuled)?;
+        if !(handle.feature.is_ruled() && target.feature.is_ruled()) {
+            return Err(Misfit::NotRuled);
+        }
+        let motion = pair.mate().map_err(|_| Misfit::NoRoom)?;
+        let mated = handle.feature.moved(&motion).ok_or(Misfit::NoRoom)?;
         let contact = Pair::new(&mated, &target.feature, pair.fit).nearest();
         let [a, b] = oriented(handle, target, inside, gap, contact.as_ref());
         let relation = match (a.spine, b.spine, contact) {
             (_, Spine::Flat, _) => on_flat(&a, &b),
             (Spine::Flat, ..) => on_flat(&b, &a),
             (.., Some(contact)) => along_line(&a, &b, &motion, &contact),
-            _ => return Err(Miss::NotRuled),
+            _ => return Err(Misfit::NoRoom),
         };
         Ok(joint(relation, handle, target))
     }
@@ -59,7 +73,7 @@ impl Relation {
         target: &Face,
         inside: bool,
         gap: &Expr,
-    ) -> Result<Relation, Miss> {
+    ) -> Result<Relation, Misfit> {
         let pair = Pair::new(&handle.feature, &target.feature, Fit { inside, gap: gap.guess() });
         let contact = pair.touch().first().copied();
         let [a, b] = oriented(handle, target, inside, gap, contact.as_ref());
@@ -75,7 +89,7 @@ impl Relation {
         let (a, b, spots) = if rank(&a) <= rank(&b) { (a, b, spots) } else { (b, a, [spots[1], spots[0]]) };
         let relation = match (a.spine, b.spine) {
             (_, Spine::Flat) => on_flat(&a, &b),
-            (Spine::Ball, _) if contact.is_none() => return Err(pair.why_no_touch()),
+            (Spine::Ball, _) if contact.is_none() => return Err(Misfit::NoRoom),
             _ => {
                 let normal = contact.map(|contact| contact.normal);
                 curved(system, &a, &b, spots[0], normal, facing(&b, a.radius.guess(), spots[1], normal))
