@@ -18,7 +18,7 @@ const USAGE: u8 = 2;
 
 /// A solid modeller for people who design parts in code
 #[derive(Parser)]
-#[command(name = "quadra", version)]
+#[command(name = "quadra", bin_name = "quadra", version)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,

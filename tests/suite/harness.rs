@@ -1,0 +1,109 @@
+//! Running the command in a folder of its own.
+
+use serde_json::Value as Json;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+/// A path from the top of the repository.
+pub fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The files with this extension in one of the repository's folders, in order.
+pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    paths.sort();
+    paths
+}
+
+/// A temporary folder, which is the command's working folder and holds its history too.
+pub struct Folder(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Done {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(tempfile::tempdir().unwrap())
+    }
+
+    /// A new folder with one file in it.
+    pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Folder {
+        let folder = Folder::new();
+        folder.write(name, contents);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The names of what is in it, hidden ones too, in order.
+    pub fn list(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_quadra-under-test"));
+        command.args(arguments).current_dir(self.0.path()).env("QUADRA_STATE", self.path(".state"));
+        command
+    }
+
+    pub fn quadra(&self, arguments: &[&str]) -> Done {
+        self.piped(arguments, "")
+    }
+
+    /// Runs the command with this standard input.
+    pub fn piped(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Done {
+        let mut command = self.command(arguments);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
+        // The command may end without reading it all.
+        std::thread::spawn(move || stdin.write_all(&input));
+        let output = child.wait_with_output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Done { status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+    }
+}
+
+impl Done {
+    pub fn json(&self) -> Json {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error} in {self:?}"))
+    }
+}
+
+/// What `quadra run --json` prints for a script, with further arguments.
+pub fn run_json(script: impl AsRef<[u8]>, arguments: &[&str]) -> Json {
+    Folder::with("model.csg", script).quadra(&[&["run", "model.csg", "--json"], arguments].concat()).json()
+}
+
+/// Asserts that two numbers, or two nests of lists of them, agree.
+#[track_caller]
+pub fn assert_near(got: &Json, wanted: impl Into<Json>, tolerance: f64) {
+    fn agree(got: &Json, wanted: &Json, tolerance: f64) -> bool {
+        match (got.as_array(), wanted.as_array()) {
+            (Some(a), Some(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agree(a, b, tolerance)),
+            _ => got.as_f64().zip(wanted.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= tolerance),
+        }
+    }
+    let wanted = wanted.into();
+    assert!(agree(got, &wanted, tolerance), "got {got}, wanted {wanted}");
+}

@@ -1,0 +1,7 @@
+//! Quadra as its users meet it: scripts, the command line and the docs.
+
+mod command_line;
+mod harness;
+mod language;
+mod limits;
+mod reference;

@@ -1,0 +1,57 @@
+//! The reference of built-ins, and the scripts that users copy.
+
+use crate::harness::{in_project, project_files};
+use quadra::Script;
+use quadra_eval::builtins::{CONSTANTS, TOPICS};
+
+fn assert_clean(script: &Script) {
+    let diagnostics = script.run().diagnostics();
+    assert!(diagnostics.is_empty(), "{diagnostics:#?}");
+}
+
+#[test]
+fn every_example_uses_its_builtin_and_runs() {
+    for function in quadra_eval::builtins::functions() {
+        assert!(function.builtin.example.contains(&*function.name), "the example of {function:?} does not use it");
+        assert_clean(&Script::new(function.name.as_str(), function.builtin.example));
+    }
+}
+
+#[test]
+fn every_script_in_the_gallery_runs() {
+    for path in project_files("scripts", "csg") {
+        assert_clean(&Script::open(path).unwrap());
+    }
+}
+
+/// A block fenced as `csg` is a whole script.
+#[test]
+fn every_script_in_the_docs_runs() {
+    for path in project_files("docs", "md").into_iter().chain([in_project("README.md")]) {
+        for block in std::fs::read_to_string(&path).unwrap().split("```csg\n").skip(1) {
+            assert_clean(&Script::new(&path, block.split("```").next().unwrap()));
+        }
+    }
+}
+
+#[test]
+fn the_reference_page_is_what_the_tables_give() {
+    let mut page = String::from("# Built-ins\n\n");
+    page += "Lengths are millimetres and angles are degrees. A parameter with `?` may be left out, and one with `...` takes\n";
+    page += "any number of arguments. In the REPL, `:help NAME` shows the same text.\n\n";
+    page += "<!-- Generated from crates/eval: run `QUADRA_BLESS=1 cargo test -p quadra-tests reference`. -->\n";
+    for (topic, builtins) in TOPICS {
+        page += &format!("\n## {topic}\n");
+        for builtin in *builtins {
+            page += &format!("\n### `{}`\n\n{}\n\n```csg\n{}\n```\n", builtin.signature, builtin.doc, builtin.example);
+        }
+    }
+    page += "\n## Constants\n\n| Name | Meaning |\n|---|---|\n";
+    page.extend(CONSTANTS.iter().map(|(name, doc)| format!("| `{name}` | {doc} |\n")));
+    let path = in_project("docs/builtins.md");
+    if std::env::var_os("QUADRA_BLESS").is_some() {
+        std::fs::write(&path, &page).unwrap();
+    }
+    let is_current = std::fs::read_to_string(&path).is_ok_and(|text| text.replace("\r\n", "\n") == page);
+    assert!(is_current, "docs/builtins.md is stale: run `QUADRA_BLESS=1 cargo test -p quadra-tests reference`");
+}
