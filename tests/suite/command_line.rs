@@ -65,7 +65,10 @@ fn bad_settings_say_what_is_wrong() {
 #[test]
 fn only_picks_one_output() {
     assert_eq!(run_json(PLATE, &["--only", "lid"])["outputs"][0]["name"], "lid");
-    assert_eq!(run_json(PLATE, &["--only", "lids"])["diagnostics"][0]["help"], "did you mean `lid`? It has `plate` and `lid`");
+    assert_eq!(
+        run_json(PLATE, &["--only", "lids"])["diagnostics"][0]["help"],
+        "did you mean `lid`? It has `plate` and `lid`"
+    );
 }
 
 #[test]
@@ -104,7 +107,11 @@ fn a_script_means_the_same_however_it_was_saved() {
     ];
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, latin]) {
         let report = run_json(&bytes, &[]);
-        assert_eq!((&report["measures"], &report["checks"][0]["message"]), (&json!({"côté": 6}), &json!("é")), "{report}");
+        assert_eq!(
+            (&report["measures"], &report["checks"][0]["message"]),
+            (&json!({"côté": 6}), &json!("é")),
+            "{report}"
+        );
     }
 }
 
@@ -114,7 +121,9 @@ fn an_error_in_a_used_file_shows_that_file_and_the_call() {
     folder.write("lib/rods.csg", "use \"sizes.csg\" as sizes\nfn rod(r) = cylinder(r, sizes.long)\n");
     folder.write("lib/sizes.csg", "long = 9\n");
     let error = folder.quadra(&["run", "main.csg"]).err;
-    for words in ["rods.csg:2:22", "fn rod(r) = cylinder(r, sizes.long)", "but is -2", "in `rod`, called from main.csg:3"] {
+    for words in
+        ["rods.csg:2:22", "fn rod(r) = cylinder(r, sizes.long)", "but is -2", "in `rod`, called from main.csg:3"]
+    {
         assert!(error.contains(words), "{error}");
     }
 }

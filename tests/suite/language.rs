@@ -41,5 +41,7 @@ fn faults_of(path: &Path, script: &str) -> Vec<String> {
 fn says(diagnostic: &Diagnostic, expected: &str) -> bool {
     let (severity, words) = expected.trim().split_once(": ").expect("`error: ` or `warning: `");
     let (message, help) = words.split_once(" | ").unwrap_or((words, ""));
-    diagnostic.is_error() == (severity == "error") && diagnostic.message().contains(message) && diagnostic.help().unwrap_or("").contains(help)
+    diagnostic.is_error() == (severity == "error")
+        && diagnostic.message().contains(message)
+        && diagnostic.help().unwrap_or("").contains(help)
 }

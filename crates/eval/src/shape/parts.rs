@@ -20,8 +20,12 @@ impl Shape {
         if !self.is_assembly() {
             return Ok(None);
         }
-        let mut parts = Vec::new();
-        self.settled().gather_parts("", None, &mut parts)?;
+        if self.solid().primitive_count() > MAX_PRIMITIVES {
+            return Err(SolidError::TooLarge { what: "primitives", limit: MAX_PRIMITIVES }.into());
+        }
+        let mut found = Found::default();
+        self.settled().gather_parts("", None, &mut found)?;
+        let mut parts = found.parts;
         let mut taken = FxHashSet::default();
         for (index, part) in parts.iter_mut().enumerate() {
             if part.name.is_empty() || part.name.ends_with('.') {
@@ -33,28 +37,39 @@ impl Shape {
         Ok(Some(parts))
     }
 
-    fn gather_parts(&self, prefix: &str, outer_color: Option<Color>, parts: &mut Vec<Part>) -> Result<()> {
+    fn gather_parts(&self, prefix: &str, outer_color: Option<Color>, found: &mut Found) -> Result<()> {
         let above = || self.0.node.chain().take_while(|node| !matches!(node.kind, Kind::Assembly));
         let color = outer_color.or_else(|| above().find_map(Node::color));
         let assembly = self.descend(&Route::from_elem(0, above().count()));
         let names = assembly.0.node.names_by_route();
         (0..assembly.0.node.children.len() as u32).try_for_each(|index| {
-            let mut gatherer = Gatherer { assembly: &assembly, names: &names, prefix, parts };
+            let mut gatherer = Gatherer { assembly: &assembly, names: &names, prefix, found };
             gatherer.gather(&mut Route::from_slice(&[index]), None, color)
         })
     }
+}
+
+#[derive(Default)]
+struct Found {
+    parts: Vec<Part>,
+    /// Empty assemblies and lists give no parts, but there can be any number of them.
+    visits: u64,
 }
 
 struct Gatherer<'a> {
     assembly: &'a Shape,
     names: &'a FxHashMap<Route, String>,
     prefix: &'a str,
-    parts: &'a mut Vec<Part>,
+    found: &'a mut Found,
 }
 
 impl Gatherer<'_> {
     /// Adds the parts at `route`. `name` is that of the list item which they are in.
     fn gather(&mut self, route: &mut Route, name: Option<String>, color: Option<Color>) -> Result<()> {
+        self.found.visits += 1;
+        if self.found.visits > MAX_PRIMITIVES {
+            return Err(SolidError::TooLarge { what: "parts", limit: MAX_PRIMITIVES }.into());
+        }
         let shape = self.assembly.descend(route);
         let node = &shape.0.node;
         let name = name.or_else(|| self.names.get(route).cloned());
@@ -72,15 +87,12 @@ impl Gatherer<'_> {
         // Steps put their solid under a node of its own.
         let inner = |depth| self.names.get(&route.iter().copied().chain(vec![0; depth]).collect::<Route>()).cloned();
         let name = name.or_else(|| (1..node.chain().take(4).count()).find_map(inner));
-        if self.parts.len() as u64 >= MAX_PRIMITIVES {
-            return Err(SolidError::TooLarge { what: "parts", limit: MAX_PRIMITIVES }.into());
-        }
         if shape.is_assembly() {
             let prefix = name.map_or(self.prefix.to_owned(), |name| format!("{}{name}.", self.prefix));
-            return crate::with_stack(|| shape.gather_parts(&prefix, color, self.parts));
+            return crate::with_stack(|| shape.gather_parts(&prefix, color, self.found));
         }
         let name = format!("{}{}", self.prefix, name.unwrap_or_default());
-        self.parts.push(Part { name, shape: color.map_or(shape.clone(), |color| shape.painted(color)) });
+        self.found.parts.push(Part { name, shape: color.map_or(shape.clone(), |color| shape.painted(color)) });
         Ok(())
     }
 }

@@ -132,7 +132,8 @@ pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
             ));
         }
         "touch" => {
-            return touch(arguments, inside(arguments)?, &number(arguments, "gap")?).map(|r| Some(stated(arguments, r)));
+            return touch(arguments, inside(arguments)?, &number(arguments, "gap")?)
+                .map(|r| Some(stated(arguments, r)));
         }
         "mate" => {
             Relation::mate(&arguments.face(0)?, &arguments.face(1)?, inside(arguments)?, &number(arguments, "gap")?)

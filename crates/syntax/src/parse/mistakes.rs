@@ -72,7 +72,7 @@ impl Builder<'_> {
     }
 
     fn unfinished_hint(&self, at: usize) -> Option<String> {
-        let digits = self.text[..at].trim_end().strip_suffix('.')?;
+        let digits = self.text[self.base..at].split('#').next()?.trim_end().strip_suffix('.')?;
         digits.ends_with(|c: char| c.is_ascii_digit()).then(|| DECIMAL_POINT.into())
     }
 
