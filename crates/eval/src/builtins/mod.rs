@@ -7,6 +7,7 @@ mod maths;
 mod measures;
 mod motions;
 mod primitives;
+mod profiles;
 mod solids;
 mod vectors;
 
@@ -25,6 +26,7 @@ use std::sync::LazyLock;
 /// Each topic's heading, and its functions.
 pub static TOPICS: &[(&str, &[Builtin])] = &[
     ("Primitives", primitives::ALL),
+    ("Profiles", profiles::ALL),
     ("Combining solids", solids::ALL),
     ("Motions", motions::ALL),
     ("Measures", measures::ALL),

@@ -3,18 +3,15 @@
 use super::{Builtin, Call};
 use crate::value::Plane;
 use crate::{Result, Shape, Value};
-use quadra_geometry::Vec3;
+use quadra_geometry::{Vec2, Vec3, degrees};
 use quadra_solid::{Blend, Primitive, ShapeError};
 
 pub const ALL: &[Builtin] = &[
     Builtin {
         signature: "block(x, y, z, center = false, round = 0, chamfer = 0)",
-        doc: "A box with a corner at the origin, or its middle there. Its faces are `left` and `right` (x), `front` and `back` (y), `bottom` and `top`. `round` or `chamfer` blends every edge.",
+        doc: "A box with a corner at the origin, or its middle there. Its faces are `left` and `right` (x), `front` and `back` (y), `bottom` and `top`. `round` or `chamfer` blends every edge, and adds the faces `edge[i]` and, if round, `corner[i]`.",
         example: "check volume(block(2, 3, 4)) == 24",
-        run: |call| {
-            let blend = Blend::new(call.get("round")?, call.get("chamfer")?).map_err(|error| call.refused(error))?;
-            primitive(call, Primitive::block(size(call)?, call.get("center")?, blend))
-        },
+        run: |call| primitive(call, Primitive::block(size(call)?, call.get("center")?, blend(call)?)),
     },
     Builtin {
         signature: "wedge(x, y, z)",
@@ -23,11 +20,11 @@ pub const ALL: &[Builtin] = &[
         run: |call| primitive(call, Primitive::wedge(size(call)?)),
     },
     Builtin {
-        signature: "cylinder(r?, h, center = false, d?)",
-        doc: "A cylinder standing on the origin along +z, by its radius `r` or its diameter `d`. Its faces are `side`, `bottom` and `top`, and it has `.axis` and `.radius`.",
+        signature: "cylinder(r?, h, center = false, d?, round = 0, chamfer = 0)",
+        doc: "A cylinder standing on the origin along +z, by its radius `r` or its diameter `d`. Its faces are `side`, `bottom` and `top`, and it has `.axis` and `.radius`. `round` or `chamfer` blends both rims, or each as a list `[bottom, top]`, and adds the faces `bottom_rim` and `top_rim`.",
         example: "check cylinder(d = 8, h = 10).top.center == [0, 0, 10]",
         run: |call| {
-            primitive(call, Primitive::cylinder(call.radius()?, call.get("h")?, call.get("center")?, [Blend::Sharp; 2]))
+            primitive(call, Primitive::cylinder(call.radius()?, call.get("h")?, call.get("center")?, rims(call)?))
         },
     },
     Builtin {
@@ -37,6 +34,12 @@ pub const ALL: &[Builtin] = &[
         run: |call| {
             primitive(call, Primitive::cone([call.get("r1")?, call.get("r2")?], call.get("h")?, call.get("center")?))
         },
+    },
+    Builtin {
+        signature: "prism(sides, r?, h, center = false, d?, flats?, round = 0, chamfer = 0)",
+        doc: "A regular prism standing on the origin along +z, with a corner towards +x. Give its radius `r` or diameter `d` across the corners, or `flats`, the diameter of the circle within it. Its faces are `bottom`, `top` and `side[i]`, and it has `.axis`. `round` or `chamfer` blends its upright edges, as `corner[i]`.",
+        example: "nut = prism(6, flats = 10, h = 5)\ncheck nut.side[1].center == [0, 5, 2.5]",
+        run: prism,
     },
     Builtin {
         signature: "sphere(r?, d?)",
@@ -60,6 +63,30 @@ pub const ALL: &[Builtin] = &[
         },
     },
 ];
+
+fn prism(call: &mut Call) -> Result<Value> {
+    let sides: f64 = call.get("sides")?;
+    let radius = match (call.is_given("flats"), call.is_given("r") || call.is_given("d")) {
+        (true, true) => return Err(call.error("flats", "give only one of `r`, `d` and `flats`")),
+        (true, false) => call.positive("flats")? / 2.0 / degrees::sin_cos(180.0 / sides).1,
+        (false, _) => call.radius()?,
+    };
+    primitive(call, Primitive::prism(sides, radius, call.get("h")?, call.get("center")?, blend(call)?))
+}
+
+fn blend(call: &Call) -> Result<Blend> {
+    Blend::new(call.get("round")?, call.get("chamfer")?).map_err(|error| call.refused(error))
+}
+
+fn rims(call: &Call) -> Result<[Blend; 2]> {
+    let sizes = |name: &str| {
+        let pair = call.value(name).get::<f64>().map(Vec2::repeat).or_else(|| call.value(name).get());
+        pair.ok_or_else(|| call.mismatch(name, "a number, or a list `[bottom, top]`,"))
+    };
+    let (round, chamfer) = (sizes("round")?, sizes("chamfer")?);
+    let rim = |end: usize| Blend::new(round[end], chamfer[end]).map_err(|error| call.refused(error));
+    Ok([rim(0)?, rim(1)?])
+}
 
 fn size(call: &Call) -> Result<Vec3> {
     Ok(Vec3::new(call.get("x")?, call.get("y")?, call.get("z")?))

@@ -27,7 +27,13 @@ pub const ALL: &[Builtin] = &[
         signature: "assembly(...parts)",
         doc: "Solids that stay separate parts. A list gives a part for each item. Its measures are those of its parts added up.",
         example: "base = block(10, 10, 2)\npin = cylinder(1, 5) at translate(5, 5, 2)\nkit = assembly(base, pin)\ncheck kit.pin.top.center == [5, 5, 7]",
-        run: |call| Ok(Shape::assembly(operands(call, "parts")?).into()),
+        run: |call| {
+            let parts = operands(call, "parts")?;
+            if parts.iter().any(Shape::is_profile) {
+                return Err(Error::new("a profile cannot be a part").help("`extrude` or `revolve` it first"));
+            }
+            Ok(Shape::assembly(parts).into())
+        },
     },
     Builtin {
         signature: "color(solid, color)",

@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 
 /// The Boolean that `op` means between these values, if it means one.
 pub fn boolean(op: BinaryOp, left: &Value, right: &Value) -> Option<Op> {
-    Op::of(op).filter(|_| left.has_shapes() || right.has_shapes())
+    Op::of(op).filter(|_| left.is_operand() || right.is_operand())
 }
 
 impl Evaluator {

@@ -35,7 +35,8 @@ impl Node {
             let mut children = self.children.iter().map(|child| crate::with_stack(|| child.solid()));
             match &self.kind {
                 Kind::Primitive(primitive) => Solid::primitive(primitive.clone()),
-                Kind::Named(_) => children.next().unwrap_or_else(Solid::empty),
+                Kind::Outline(_) => Solid::empty(),
+                Kind::Named(_) | Kind::Swept => children.next().unwrap_or_else(Solid::empty),
                 Kind::Painted(color) => children.next().unwrap_or_else(Solid::empty).painted(*color),
                 Kind::List | Kind::Assembly => Solid::union(children.collect()),
                 Kind::Boolean(ops) => {
@@ -102,6 +103,10 @@ impl Shape {
 
     /// Fails unless the solid has an end, and few enough primitives to be exported.
     pub(crate) fn check_bounded(&self, subject: &str) -> Result<()> {
+        if self.is_profile() {
+            return Err(Error::new(format!("{subject} is a profile, so it cannot be an output"))
+                .help("`extrude` or `revolve` it"));
+        }
         let solid = self.solid();
         if solid.primitive_count() <= MAX_PRIMITIVES && solid.rough_bounds().is_bounded()
             || Model::new(&solid)?.is_bounded()

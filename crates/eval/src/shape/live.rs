@@ -98,8 +98,13 @@ impl Tree {
                 *old = Placed { veiled: old.0.veiled, ..Placed::new(node, self.0[child].motion) }.into();
             }
         }
-        let node =
-            Node { kind: original.kind.clone(), children, operands: original.operands.clone(), solid: OnceLock::new() };
+        let node = Node {
+            kind: original.kind.clone(),
+            form: original.form,
+            children,
+            operands: original.operands.clone(),
+            solid: OnceLock::new(),
+        };
         self.0[slot].current.insert(Arc::new(node)).clone()
     }
 }

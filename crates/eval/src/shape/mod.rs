@@ -9,6 +9,7 @@ mod live;
 mod operands;
 mod parts;
 mod paths;
+pub(crate) mod profile;
 
 pub use face::Face;
 pub use kernel::together;
@@ -16,9 +17,10 @@ pub use live::{Instance, Operands};
 pub use parts::Part;
 
 use crate::value::{Label, List, check_invertible, same_motion};
-use crate::{Result, Value};
+use crate::{Error, Result, Value};
+use profile::Form;
 use quadra_geometry::Motion;
-use quadra_solid::{Color, Primitive, Solid};
+use quadra_solid::{Color, Outline, Primitive, Solid};
 use quadra_syntax::ast::BinaryOp;
 use smallvec::{SmallVec, smallvec};
 use std::fmt;
@@ -49,6 +51,7 @@ enum Link {
 /// Children are never live.
 struct Node {
     kind: Kind,
+    form: Form,
     children: SmallVec<[Shape; 1]>,
     operands: OnceLock<Arc<operands::Table>>,
     solid: OnceLock<Solid>,
@@ -57,6 +60,9 @@ struct Node {
 #[derive(Clone)]
 enum Kind {
     Primitive(Arc<Primitive>),
+    Outline(Arc<Outline>),
+    /// A Boolean of profiles, extruded or revolved; then a primitive that only lends it `top`, `axis` and the like.
+    Swept,
     Named(Label),
     Painted(Color),
     /// One operation for each child, applied from the left. The first is a union.
@@ -95,7 +101,13 @@ impl Op {
 
 impl Shape {
     fn new(kind: Kind, children: SmallVec<[Shape; 1]>) -> Shape {
-        let node = Node { kind, children, operands: OnceLock::new(), solid: OnceLock::new() };
+        let node = Node {
+            form: Form::of(&kind, &children),
+            kind,
+            children,
+            operands: OnceLock::new(),
+            solid: OnceLock::new(),
+        };
         Placed::new(Arc::new(node), Motion::IDENTITY).into()
     }
 
@@ -106,17 +118,25 @@ impl Shape {
     /// Each term is applied to the result of those before it.
     pub fn boolean(terms: Vec<(Op, Shape)>) -> Result<Shape> {
         let (ops, children): (Vec<Op>, _) = terms.into_iter().map(|(op, shape)| (op, shape.now())).unzip();
-        Ok(Shape::new(Kind::Boolean(ops.into()), children))
+        let mixed = || Error::new("a profile cannot be combined with a solid").help("`extrude` or `revolve` it first");
+        Shape::new(Kind::Boolean(ops.into()), children).unless_mixed().ok_or_else(mixed)
+    }
+
+    fn unless_mixed(self) -> Option<Shape> {
+        (self.0.node.form != Form::Mixed).then_some(self)
     }
 
     pub fn assembly(parts: impl IntoIterator<Item = Shape>) -> Shape {
         Shape::new(Kind::Assembly, parts.into_iter().map(|part| part.now()).collect())
     }
 
-    /// A solid as it stands now, or the union of a list of solids.
+    /// A solid or profile as it stands now, or the union of a list of either.
     pub fn operand(value: &Value) -> Option<Shape> {
         match value {
             Value::Shape(shape) => Some(shape.now()),
+            Value::Circle(circle) => Some(
+                circle.label().cloned().into_iter().fold(Shape::of_circle(circle), |shape, label| shape.named(label)),
+            ),
             Value::List(list) => Shape::gathered(list, Kind::List),
             _ => None,
         }
@@ -126,12 +146,12 @@ impl Shape {
     pub fn intersection(list: &List) -> Option<Shape> {
         let items = (0..list.len()).map(|index| Shape::operand(&list.item(index)?)).collect::<Option<SmallVec<_>>>()?;
         let ops = (0..items.len()).map(|index| if index == 0 { Op::Union } else { Op::Intersection });
-        Some(Shape::new(Kind::Boolean(ops.collect()), items))
+        Shape::new(Kind::Boolean(ops.collect()), items).unless_mixed()
     }
 
     fn gathered(list: &List, kind: Kind) -> Option<Shape> {
         let items = list.iter().map(|item| crate::with_stack(|| Shape::operand(item))).collect::<Option<_>>()?;
-        let mut shape = Shape::new(kind, items);
+        let mut shape = Shape::new(kind, items).unless_mixed()?;
         if let Some(label) = list.label() {
             shape = shape.named(label.clone());
         }
@@ -175,6 +195,9 @@ impl Shape {
 
     /// A moved copy. A live shape's copy stays where it is put.
     pub fn moved(&self, motion: &Motion) -> Result<Shape> {
+        if self.is_profile() {
+            profile::check_planar(motion)?;
+        }
         let now = self.now();
         let motion = now.0.motion.then(motion);
         check_invertible(&motion)?;
@@ -247,7 +270,13 @@ impl Shape {
 
     /// "a solid"
     pub fn kind(&self) -> &'static str {
-        if self.is_assembly() { "an assembly" } else { "a solid" }
+        if self.is_assembly() {
+            "an assembly"
+        } else if self.is_profile() {
+            "a profile"
+        } else {
+            "a solid"
+        }
     }
 
     /// The primitive that this shape is, under whatever names and motions.

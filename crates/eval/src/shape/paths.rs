@@ -11,6 +11,8 @@ use smallvec::smallvec;
 enum Meaning<'a> {
     /// A face or a property of the primitive at the end of the chain.
     OfPrimitive,
+    /// What all the operands of a swept Boolean share.
+    OfEnvelope,
     /// An operand of the Boolean at the end of the chain.
     Operand(&'a Operand),
     /// A name on the way there.
@@ -33,10 +35,18 @@ impl Node {
                     found = Some((depth, Meaning::OfPrimitive))
                 }
                 Kind::Primitive(_) => {}
+                Kind::Swept if node.envelope_words().contains(&word.as_str()) => {
+                    found = Some((depth, Meaning::OfEnvelope))
+                }
                 _ => found = node.table().get(word).map(|operand| (depth, Meaning::Operand(operand))).or(found),
             }
         }
         found
+    }
+
+    fn envelope_words(&self) -> Vec<&'static str> {
+        let envelope = matches!(self.kind, Kind::Swept).then(|| self.child(1).primitive()).flatten();
+        envelope.into_iter().flat_map(|envelope| face::words(envelope)).filter(|word| *word != "side").collect()
     }
 
     /// The words that lead along `route`. They go straight into a sole solid, except at first if `from_operand`.
@@ -87,6 +97,7 @@ impl Shape {
         let holder = self.descend(&Route::from_elem(0, depth));
         Ok(Some(match meaning {
             Meaning::OfPrimitive => return face::of_primitive(&holder, &word),
+            Meaning::OfEnvelope => return face::of_primitive(&holder.descend(&[1]), &word),
             Meaning::Operand(operand) => holder.realize(operand, &mut || None)?.veiled(),
             Meaning::Named => holder.into_value()?.veiled(),
         }))
@@ -103,7 +114,7 @@ impl Shape {
                 return Some(holder.realize(uses.get(index)?, &mut || None).ok()?.veiled());
             }
             Meaning::OfPrimitive => return face::indexed(&holder, &word, index).map(Value::Face),
-            Meaning::Operand(Operand::Items(_)) => return None,
+            Meaning::Operand(Operand::Items(_)) | Meaning::OfEnvelope => return None,
         };
         let has_item = list.0.node.is_named_list() && index < list.0.node.child(0).children.len();
         has_item.then(|| list.descend(&[0, index as u32]).into_value().ok().map(Value::veiled))?
@@ -148,6 +159,7 @@ impl Shape {
             Some(primitive) => face::words(primitive),
             None => self.operand_names().iter().map(|name| name.as_str()).collect(),
         };
+        words.extend(self.0.node.chain().flat_map(Node::envelope_words));
         for node in self.0.node.chain().skip(1) {
             if let Kind::Named(label) = &node.kind
                 && label.indices.is_empty()
@@ -166,6 +178,10 @@ impl Shape {
 
     pub(crate) fn no_member(&self, subject: &str, word: Name) -> Error {
         let words = self.member_names();
+        if self.is_profile() {
+            let error = Error::new(format!("{subject} is a profile, and has no `{word}`"));
+            return error.help("only solids have faces: `extrude` or `revolve` it, and ask that");
+        }
         if let Some(primitive) = self.primitive() {
             let error = Error::new(format!("{subject} has no `{word}`"));
             let kind = primitive.kind();

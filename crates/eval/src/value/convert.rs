@@ -49,7 +49,8 @@ from_value! {
     Circle, "a circle", Value::Circle(circle) => Some(**circle);
     Motion, "a motion", Value::Motion(motion) => Some(motion.map);
     Face, "a face", Value::Face(face) => Some(face.clone());
-    Shape, "a solid", Value::Shape(shape) => Some(shape.clone()), list @ Value::List(_) => Shape::operand(list);
+    Shape, "a solid", Value::Shape(shape) => (!shape.is_profile()).then(|| shape.clone()),
+        list @ Value::List(_) => Shape::operand(list).filter(|shape| !shape.is_profile());
     Plane, "a plane or a flat face", Value::Plane(plane) => Some(**plane), Value::Face(face) => match face.surface()? {
         Surface::Plane { normal, .. } => Some(Plane { point: face.pivot(), normal }),
         _ => None,
@@ -80,7 +81,7 @@ into_value! {
     List, list => Value::List(list);
     Line, line => Value::Line(Arc::new(line));
     Plane, plane => Value::Plane(Arc::new(plane));
-    Circle, circle => Value::Circle(Arc::new(circle));
+    Circle, circle => Value::Circle(super::NamedCircle::new(circle, None));
     CircularArc, arc => Value::Arc(Arc::new(arc));
     Shape, shape => Value::Shape(shape);
     Face, face => Value::Face(face);

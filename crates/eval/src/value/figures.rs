@@ -1,6 +1,6 @@
 //! Lines, planes, circles and arcs.
 
-use super::Value;
+use super::{Label, Value};
 use crate::{Error, Result, wording};
 use quadra_geometry::{Motion, Vec2, Vec3};
 use smallvec::SmallVec;
@@ -26,6 +26,28 @@ pub struct Plane {
 pub struct Circle {
     pub center: Vec2,
     pub radius: f64,
+}
+
+/// A circle as a value. It may be used as a profile, which paths reach by the name that it was read through.
+#[derive(Clone, Debug)]
+pub struct NamedCircle(std::sync::Arc<(Circle, Option<Label>)>);
+
+impl NamedCircle {
+    pub(super) fn new(circle: Circle, label: Option<Label>) -> NamedCircle {
+        NamedCircle(std::sync::Arc::new((circle, label)))
+    }
+
+    pub(crate) fn label(&self) -> Option<&Label> {
+        self.0.1.as_ref()
+    }
+}
+
+impl std::ops::Deref for NamedCircle {
+    type Target = Circle;
+
+    fn deref(&self) -> &Circle {
+        &self.0.0
+    }
 }
 
 /// Anticlockwise from `from` to `to`.
@@ -181,7 +203,7 @@ fn finite(point: Vec3) -> Result<Vec3> {
     }
 }
 
-fn keeps_plane(motion: &Motion) -> bool {
+pub(crate) fn keeps_plane(motion: &Motion) -> bool {
     let tilt = motion.linear.m31.abs().max(motion.linear.m32.abs());
     tilt <= 1e-12 * motion.linear.amax() && motion.shift.z.abs() <= 1e-12 * motion.shift.amax()
 }

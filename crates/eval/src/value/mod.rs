@@ -9,7 +9,8 @@ mod motion;
 pub use crate::interpreter::Closure;
 pub use convert::FromValue;
 pub use display::describe_motion;
-pub use figures::{Arc as CircularArc, Circle, Coordinates, Line, Plane, in_space, norm};
+pub(crate) use figures::keeps_plane;
+pub use figures::{Arc as CircularArc, Circle, Coordinates, Line, NamedCircle, Plane, in_space, norm};
 pub use list::{Label, List};
 pub use motion::Move;
 pub(crate) use motion::check_invertible;
@@ -34,7 +35,7 @@ pub enum Value {
     List(List),
     Line(Arc<Line>),
     Plane(Arc<Plane>),
-    Circle(Arc<Circle>),
+    Circle(NamedCircle),
     Arc(Arc<CircularArc>),
     Motion(Arc<Move>),
     Shape(Shape),
@@ -104,6 +105,11 @@ impl Value {
         matches!(self, Value::Shape(_)) || self.as_list().is_some_and(List::has_shapes)
     }
 
+    /// Whether `+`, `-` and `*` on it are Booleans.
+    pub(crate) fn is_operand(&self) -> bool {
+        self.has_shapes() || matches!(self.as_list().map_or(Some(self), |list| list.first()), Some(Value::Circle(_)))
+    }
+
     /// Whether it depends on an unknown, or is a list with such a value somewhere in it.
     pub fn is_symbolic(&self) -> bool {
         matches!(self, Value::Symbolic(_)) || self.as_list().is_some_and(List::is_symbolic)
@@ -118,7 +124,7 @@ impl Value {
     #[inline]
     pub(crate) fn named(&self, name: Name) -> Value {
         match self {
-            Value::Shape(_) | Value::List(_) => self.labelled(|| Label::new(name)),
+            Value::Shape(_) | Value::Circle(_) | Value::List(_) => self.labelled(|| Label::new(name)),
             _ => self.clone(),
         }
     }
@@ -126,7 +132,8 @@ impl Value {
     fn labelled(&self, label: impl FnOnce() -> Label) -> Value {
         match self {
             Value::Shape(shape) => Value::Shape(shape.named(label())),
-            Value::List(list) if list.has_shapes() || list.is_empty() => Value::List(list.named(label())),
+            Value::Circle(circle) => Value::Circle(NamedCircle::new(**circle, Some(label()))),
+            Value::List(list) if self.is_operand() || list.is_empty() => Value::List(list.named(label())),
             _ => self.clone(),
         }
     }

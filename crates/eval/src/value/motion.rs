@@ -2,7 +2,7 @@
 
 use super::{List, Value, figures};
 use crate::steps::Intent;
-use crate::{Error, Result};
+use crate::{Error, Result, Shape};
 use quadra_geometry::{Motion, Vec3};
 use std::sync::Arc;
 
@@ -54,7 +54,14 @@ impl Value {
             Value::Face(face) => Value::Face(face.moved(motion)?),
             Value::Line(line) => line.moved(motion)?.into(),
             Value::Plane(plane) => plane.moved(motion)?.into(),
-            Value::Circle(circle) => circle.moved(motion)?.into(),
+            Value::Circle(circle) => {
+                let label = circle.label().cloned();
+                match circle.moved(motion) {
+                    Ok(moved) => Value::Circle(super::NamedCircle::new(moved, label)),
+                    // Scaled unevenly, it is no longer a circle, but still a profile.
+                    Err(error) => Shape::operand(self).and_then(|shape| shape.moved(motion).ok()).ok_or(error)?.into(),
+                }
+            }
             Value::Arc(arc) => arc.moved(motion)?.into(),
             Value::List(list) => match list.numbers().filter(|point| !point.is_empty()) {
                 Some(point) => figures::moved_point(&point, motion)?[..].into(),

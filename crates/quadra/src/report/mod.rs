@@ -140,7 +140,8 @@ impl Report {
             ));
             return;
         }
-        let mut job = Job { outputs: &self.outputs, options, cancel: &self.cancel, warnings: Vec::new() };
+        let mut job =
+            Job { outputs: &self.outputs, options, cancel: &self.cancel, warnings: Vec::new(), meshes: Vec::new() };
         let written = job.write(paths);
         self.later.append(&mut job.warnings);
         if let Some(written) = self.note(written).filter(|_| self.is_ok()) {

@@ -1,5 +1,7 @@
 //! Writing outputs to files, in the format that each file's extension picks.
 
+mod meshes;
+
 use crate::atomic::Staged;
 use crate::picture;
 use quadra_eval::{Error, Output, Result, wording};
@@ -12,7 +14,13 @@ use std::sync::atomic::AtomicBool;
 type Writer = fn(&mut Job, &mut dyn Write) -> Result<()>;
 
 /// Each extension, with the function that writes it.
-const FORMATS: &[(&str, Writer)] = &[("png", picture::png)];
+const FORMATS: &[(&str, Writer)] = &[
+    ("stl", |job, out| job.write_meshes(out, quadra_formats::stl::write)),
+    ("3mf", |job, out| job.write_meshes(out, quadra_formats::three_mf::write)),
+    ("obj", |job, out| job.write_meshes(out, quadra_formats::obj::write)),
+    ("glb", |job, out| job.write_meshes(out, quadra_formats::glb::write)),
+    ("png", picture::png),
+];
 
 /// The flags that shape exported files.
 #[derive(clap::Args, Clone, Debug)]
@@ -43,6 +51,8 @@ pub struct Job<'a> {
     pub options: &'a Options,
     pub cancel: &'a Arc<AtomicBool>,
     pub warnings: Vec<Diagnostic>,
+    /// Empty until a file needs them.
+    pub meshes: Vec<meshes::Meshed>,
 }
 
 /// Fails if no format has this file's extension.
