@@ -4,7 +4,7 @@ use crate::interpreter::Memo;
 use crate::{Program, Shape, Value, solve, steps};
 use quadra_syntax::ast::StmtKind;
 use quadra_syntax::{Diagnostic, Name, Severity, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// Which step or constraint something is.
@@ -65,6 +65,8 @@ pub struct Check {
 pub struct Effects {
     pub diagnostics: Vec<Diagnostic>,
     pub steps: Vec<steps::Record>,
+    /// The steps of inner solids that its own steps broke.
+    pub undone: Vec<steps::Record>,
     pub solves: Vec<solve::Record>,
     pub checks: Vec<Check>,
     pub outputs: Vec<Output>,
@@ -126,8 +128,14 @@ impl Evaluation {
         self.effects().flat_map(|effects| &effects.outputs).filter(move |output| seen.insert(&output.name))
     }
 
+    /// A step that an outer step undid, in any use of its solid, is broken.
     pub fn steps(&self) -> Vec<&steps::Record> {
-        self.in_source_order(|effects| &effects.steps, |step| Some(step.tag.span))
+        let mut undone = FxHashMap::default();
+        for step in self.effects().flat_map(|effects| &effects.undone) {
+            undone.entry(step.serial).or_insert(step);
+        }
+        let all = self.in_source_order(|effects| &effects.steps, |step| Some(step.tag.span));
+        all.into_iter().map(|step| undone.get(&step.serial).copied().unwrap_or(step)).collect()
     }
 
     pub fn solves(&self) -> Vec<&solve::Record> {

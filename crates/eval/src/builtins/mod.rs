@@ -1,6 +1,7 @@
 //! The built-in functions: a table for each topic, from which help, completion and the reference all come.
 
 mod call;
+mod distances;
 mod figures;
 mod lists;
 mod maths;
@@ -29,7 +30,9 @@ pub static TOPICS: &[(&str, &[Builtin])] = &[
     ("Profiles", profiles::ALL),
     ("Combining solids", solids::ALL),
     ("Motions", motions::ALL),
+    ("Methods for steps", crate::steps::METHODS),
     ("Measures", measures::ALL),
+    ("Distances and angles", distances::ALL),
     ("Lines, planes and circles", figures::ALL),
     ("Constraints", solve::constraints::ALL),
     ("Vectors", vectors::ALL),

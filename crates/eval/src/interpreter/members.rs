@@ -17,6 +17,7 @@ impl Evaluator {
             _ => value.member(word.name).map_err(|error| error.at(word.span))?,
         };
         let member = found.ok_or_else(|| self.no_member(value, span, word))?;
+        crate::steps::note_source(self, value, &member);
         if member.has_shapes() {
             self.spend(25 * member.size(), word.span)?;
         }

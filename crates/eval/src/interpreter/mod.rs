@@ -29,6 +29,8 @@ pub struct Evaluator {
     pub(crate) settings: Vec<(Name, Setting)>,
     /// The parameter that is being compiled for, and its value.
     pub(crate) dragged: Option<(Name, f64)>,
+    /// The first step that is not to run, nor any after it in its block.
+    pub(crate) stop_before: Option<Span>,
     pub(crate) memos: memos::Memos,
     pub(crate) cancel: Arc<AtomicBool>,
     /// Why the evaluation stopped, once it has.
@@ -68,6 +70,7 @@ impl Evaluator {
             program,
             settings: Vec::new(),
             dragged: None,
+            stop_before: None,
             memos: memos::Memos::default(),
             cancel: Arc::default(),
             halt: None,

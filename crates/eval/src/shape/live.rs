@@ -3,14 +3,14 @@
 //! Only the instances that a path reaches are ever made, and moving one changes only its own motion. The tree is
 //! copied when a solid is wanted from it, and then only along the branches in which something moved.
 
-use super::operands::Route;
 use super::{Kind, Link, Node, Op, Placed, Shape};
+use crate::steps::Relations;
 use crate::value::check_invertible;
 use crate::{Result, Value};
 use quadra_geometry::Motion;
 use quadra_syntax::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -98,13 +98,7 @@ impl Tree {
                 *old = Placed { veiled: old.0.veiled, ..Placed::new(node, self.0[child].motion) }.into();
             }
         }
-        let node = Node {
-            kind: original.kind.clone(),
-            form: original.form,
-            children,
-            operands: original.operands.clone(),
-            solid: OnceLock::new(),
-        };
+        let node = original.with_children(children);
         self.0[slot].current.insert(Arc::new(node)).clone()
     }
 }
@@ -137,7 +131,7 @@ impl Instance {
         Placed { subtracted, link, ..Placed::new(tree.current(self.slot), tree.placement(self.slot)) }.into()
     }
 
-    pub(super) fn descend(&self, route: &[u32]) -> Instance {
+    pub(crate) fn descend(&self, route: &[u32]) -> Instance {
         let mut tree = self.tree();
         self.at(route.iter().fold(self.slot, |slot, &index| tree.child(slot, index)))
     }
@@ -183,11 +177,23 @@ impl Instance {
         outermost.into_iter().try_for_each(|slot| tree.shift(slot, motion))
     }
 
+    /// The positions among children that lead to it from the owner of the steps.
+    pub(crate) fn route(&self) -> Vec<u32> {
+        let tree = self.tree();
+        let mut route: Vec<u32> = tree.ancestry(self.slot).filter_map(|slot| Some(tree.0[slot].parent?.1)).collect();
+        route.reverse();
+        route
+    }
+
+    /// What its own steps left true, if it has any.
+    pub(crate) fn relations(&self) -> Option<Arc<Relations>> {
+        self.tree().0[self.slot].original.0.node.relations.clone()
+    }
+
     /// The path to it from the owner of the steps, such as `holes[2]` or `body.seat`.
     pub fn path(&self) -> String {
+        let route = self.route();
         let tree = self.tree();
-        let mut route: Route = tree.ancestry(self.slot).filter_map(|slot| Some(tree.0[slot].parent?.1)).collect();
-        route.reverse();
         let path = tree.0[0].original.0.node.path_along(&route, true);
         path.map_or_else(|| "an unnamed solid".into(), |path| path.trim_start_matches('.').to_owned())
     }
@@ -232,9 +238,9 @@ impl Operands {
         Operands { owner: Instance { tree, slot: 0 }.shape(), known: Mutex::default() }
     }
 
-    /// The solid that owns the steps, live.
-    pub fn owner(&self) -> &Shape {
-        &self.owner
+    /// The solid that owns the steps.
+    pub fn instance(&self) -> &Instance {
+        self.owner.live().expect("`Operands::new` makes the owner live")
     }
 
     /// The operand written under this name. `outer` gives the name's meaning outside the steps.
@@ -266,5 +272,22 @@ impl Shape {
     /// A live shape as it stands now, with no tie left to its instance.
     pub fn settled(&self) -> Shape {
         self.now().edited(|placed| placed.link = None)
+    }
+
+    /// The owner of some steps once they have ended, with the relations that they left true.
+    pub(crate) fn settled_with(&self, relations: Relations) -> Shape {
+        self.settled().edited(|placed| {
+            let mut node = placed.node.with_children(placed.node.children.clone());
+            node.relations = Some(Arc::new(relations));
+            placed.node = Arc::new(node);
+        })
+    }
+}
+
+impl Node {
+    /// The same node over children that have moved.
+    fn with_children(&self, children: SmallVec<[Shape; 1]>) -> Node {
+        let (kind, operands, relations) = (self.kind.clone(), self.operands.clone(), self.relations.clone());
+        Node { kind, form: self.form, children, operands, solid: OnceLock::new(), relations }
     }
 }

@@ -16,6 +16,7 @@ pub use kernel::together;
 pub use live::{Instance, Operands};
 pub use parts::Part;
 
+use crate::steps::Relations;
 use crate::value::{Label, List, check_invertible, same_motion};
 use crate::{Error, Result, Value};
 use profile::Form;
@@ -55,6 +56,8 @@ struct Node {
     children: SmallVec<[Shape; 1]>,
     operands: OnceLock<Arc<operands::Table>>,
     solid: OnceLock<Solid>,
+    /// What its own steps left true, if it has any.
+    relations: Option<Arc<Relations>>,
 }
 
 #[derive(Clone)]
@@ -107,6 +110,7 @@ impl Shape {
             children,
             operands: OnceLock::new(),
             solid: OnceLock::new(),
+            relations: None,
         };
         Placed::new(Arc::new(node), Motion::IDENTITY).into()
     }

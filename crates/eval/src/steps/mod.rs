@@ -1,39 +1,47 @@
 //! `solid where { steps }`: the steps run one at a time, and each sees where the earlier ones left things.
+//!
+//! A method returns a motion that carries a claim about its handle and target. The step that makes the motion adds the
+//! claim to a graph, which is measured again when the steps end and is kept with the solid for outer steps to undo.
 
+mod arguments;
+mod claim;
+mod graph;
+mod messages;
+mod methods;
 mod movers;
+mod off_face;
+mod pick;
+
+pub(crate) use arguments::{body, feature, note_source};
+pub use claim::Intent;
+pub(crate) use graph::Relations;
+pub(crate) use methods::ALL as METHODS;
 
 use crate::interpreter::{Env, Order, misplaced};
 use crate::shape::{Instance, Operands};
 use crate::value::Move;
 use crate::{Error, Evaluator, Result, Shape, Tag, Value, solve};
+use graph::Graph;
 use quadra_geometry::{Line, Motion, Vec3};
+use quadra_proximity::Body;
 use quadra_syntax::ast::{Block, Expr, Stmt, StmtKind};
-use quadra_syntax::{Diagnostic, Name};
+use quadra_syntax::{Diagnostic, Name, Span};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What methods need to know about the steps that they are called from.
 pub struct State {
     /// The current axis.
     pub axis: Line,
+    /// Among steps, the points and lines just read from instances, with where those stood.
+    sources: Option<Vec<(Value, Instance, Motion)>>,
+    /// The whole solids that methods took last, the latest last.
+    bodies: Vec<(Shape, Arc<Body>)>,
 }
 
 impl Default for State {
     fn default() -> State {
-        State { axis: Line { point: Vec3::zeros(), direction: Vec3::z() } }
-    }
-}
-
-/// What a method meant by the motion that it returned.
-#[derive(Clone, Debug, Default)]
-pub struct Intent {
-    /// The current axis after a step that makes this motion.
-    pub axis: Option<Line>,
-}
-
-impl Intent {
-    /// Of this motion followed by `next`.
-    pub fn then(&self, next: &Intent) -> Intent {
-        Intent { axis: next.axis.or(self.axis) }
+        State { axis: Line { point: Vec3::zeros(), direction: Vec3::z() }, sources: None, bodies: Vec::new() }
     }
 }
 
@@ -56,13 +64,24 @@ pub struct Record {
     /// What it moved, and by how much.
     pub moved: Vec<Instance>,
     pub motion: Option<Motion>,
+    /// How many solutions its method had for `pick`. Those of a slide or a turn of whole solids are not counted.
+    pub solutions: Option<usize>,
+    /// Tells it from every other.
+    pub(crate) serial: u64,
 }
+
+static SERIALS: AtomicU64 = AtomicU64::new(0);
 
 /// The steps of one solid, under way.
 struct Run {
-    owner: Shape,
+    owner: Instance,
     operands: Vec<Name>,
     records: Vec<Record>,
+    graph: Graph,
+    /// Where the steps are to stop, and whether they have.
+    stop: Option<Span>,
+    has_stopped: bool,
+    first_failure: Option<Span>,
 }
 
 pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &Env) -> Result<Value> {
@@ -70,29 +89,52 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
     let shape =
         Shape::operand(&value).ok_or_else(|| value.not_solid("`where` needs a solid before it").at(solid.span))?;
     let operands = Operands::new(&shape);
-    let mut run = Run { owner: operands.owner().clone(), operands: operands.names(), records: Vec::new() };
-    let outer = std::mem::take(&mut ev.frame.steps);
+    let mut run = Run {
+        owner: operands.instance().clone(),
+        operands: operands.names(),
+        records: Vec::new(),
+        graph: Graph::default(),
+        stop: ev.stop_before.filter(|stop| block.statements.iter().any(|statement| statement.span == *stop)),
+        has_stopped: false,
+        first_failure: None,
+    };
+    let outer = std::mem::replace(&mut ev.frame.steps, State { sources: Some(Vec::new()), ..State::default() });
     let walked = ev.walk(block, &env.with_operands(operands), Order::Written, &mut |ev, statement, tag, env| {
         run.visit(ev, statement, tag, env)
     });
     ev.frame.steps = outer;
-    let failed = run.records.iter().any(|record| record.status == Status::Failed);
+    let relations = match walked {
+        Err(error) if !run.has_stopped => Err(error),
+        _ => run.graph.finish(ev, &mut run.records, run.first_failure.is_none() && run.stop.is_none()),
+    };
     ev.frame.effects.steps.append(&mut run.records);
-    walked?;
-    if failed { Err(Error::Reported) } else { Ok(run.owner.settled().into()) }
+    let relations = relations?;
+    if run.first_failure.is_some() {
+        Err(Error::Reported)
+    } else {
+        Ok(run.owner.shape().settled_with(relations).into())
+    }
 }
 
 impl Run {
     /// After a step fails, the others still run, so that one run shows all that an edit has stranded.
     fn visit(&mut self, ev: &mut Evaluator, statement: &Stmt, tag: Tag, env: &Env) -> Result<()> {
+        if self.stop.is_some_and(|stop| statement.span.start >= stop.start) {
+            self.has_stopped = true;
+            return Err(Error::Reported);
+        }
         ev.spend(30, statement.span)?;
-        let mut record = Record { tag, owner: ev.frame.owner, status: Status::Off, moved: Vec::new(), motion: None };
+        let (owner, serial) = (ev.frame.owner, SERIALS.fetch_add(1, Ordering::Relaxed));
+        let mut record =
+            Record { tag, owner, status: Status::Off, moved: Vec::new(), motion: None, solutions: None, serial };
         let mut result = Ok(());
         if !statement.off {
             result = self.step(ev, statement, &mut record, env);
             record.status = if result.is_ok() { Status::Holds } else { Status::Failed };
+            ev.frame.steps.sources.iter_mut().for_each(Vec::clear);
         }
         self.records.push(record);
+        self.first_failure = self.first_failure.or(result.is_err().then_some(statement.span));
         match result.map_err(|error| error.at(statement.span)) {
             Err(Error::Fault(fault)) => ev.report(*fault),
             Err(Error::Halted) => return Err(Error::Halted),
@@ -106,49 +148,69 @@ impl Run {
             StmtKind::Move { targets, motion } => {
                 record.moved = self.targets(ev, targets, env)?;
                 let value = ev.eval(motion, env)?;
-                self.apply(
-                    ev,
-                    &*motion_of(&value, "`by` needs a motion").map_err(|error| error.at(motion.span))?,
-                    record,
-                )
+                let motion = self.motion_of(&value, "`by` needs a motion").map_err(|error| error.at(motion.span))?;
+                self.apply(ev, &motion, record)
             }
             StmtKind::Expr(call) => {
                 let value = ev.eval(call, env)?;
                 record.moved = self.handle_operand(ev, call, env)?;
-                self.apply(ev, &*motion_of(&value, "a step needs a motion")?, record)
+                self.apply(ev, &*self.motion_of(&value, "a step needs a motion")?, record)
             }
             StmtKind::Axis(expr) => {
                 let value = ev.eval(expr, env)?;
-                ev.frame.steps.axis = value
-                    .get()
-                    .ok_or_else(|| value.mismatch("`axis` needs a line, or a vector that is not zero").at(expr.span))?;
+                let axis = if let Value::Face(face) = &value {
+                    face.feature().and_then(|face| face.axis())
+                } else {
+                    value.get()
+                };
+                let need = "`axis` needs a line, a vector that is not zero, or a face with an axis or a normal";
+                ev.frame.steps.axis = axis.ok_or_else(|| value.mismatch(need).at(expr.span))?;
                 Ok(())
             }
             StmtKind::Solve { targets, body } => {
                 record.moved = self.targets(ev, targets, env)?;
-                solve::step(ev, &record.moved, body, record.tag, env)
+                self.graph.before_moving(&record.moved, self.records.len());
+                let before: Vec<Motion> = record.moved.iter().map(Instance::placement).collect();
+                solve::step(ev, &record.moved, body, record.tag, env)?;
+                for (instance, before) in record.moved.iter().zip(before) {
+                    self.graph.note_move(instance, self.records.len(), before.inverse().then(&instance.placement()));
+                }
+                Ok(())
             }
             _ => Err(misplaced(statement)),
         }
     }
 
     fn apply(&mut self, ev: &mut Evaluator, motion: &Move, record: &mut Record) -> Result<()> {
+        let number = self.records.len();
+        self.graph.before_moving(&record.moved, number);
         Instance::move_all(&record.moved, &motion.map)?;
-        record.motion = Some(motion.map);
+        record.moved.iter().for_each(|instance| self.graph.note_move(instance, number, motion.map));
+        (record.motion, record.solutions) = (Some(motion.map), motion.intent.solutions);
+        self.graph.add(&motion.intent, record, number, &self.owner);
         if let Some(axis) = motion.intent.axis {
             ev.frame.steps.axis = axis;
         }
         Ok(())
     }
-}
 
-fn motion_of(value: &Value, need: &str) -> Result<Arc<Move>> {
-    match value {
-        Value::Motion(motion) => Ok(motion.clone()),
-        Value::Nil(Some(reason)) => Err(Diagnostic { span: None, ..(**reason).clone() }.into()),
-        Value::Nil(None) => {
-            Err(Error::new("this step has no motion: its value is nil").help("give it a fallback with `or`"))
+    fn motion_of(&self, value: &Value, need: &str) -> Result<Arc<Move>> {
+        match value {
+            Value::Motion(motion) => Ok(motion.clone()),
+            Value::Nil(Some(reason)) => {
+                let error = Error::from(Diagnostic { span: None, ..(**reason).clone() });
+                Err(self
+                    .first_failure
+                    .iter()
+                    .fold(error, |error, &span| error.label(span, "this failed first, which may be why")))
+            }
+            Value::Nil(None) => {
+                Err(Error::new("this step has no motion: its value is nil").help("give it a fallback with `or`"))
+            }
+            Value::List(list) if matches!(list.first(), Some(Value::Motion(_))) => {
+                Err(value.mismatch(need).help("take one, as in `[0]`"))
+            }
+            other => Err(other.mismatch(need)),
         }
-        other => Err(other.mismatch(need)),
     }
 }

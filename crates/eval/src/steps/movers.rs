@@ -52,7 +52,7 @@ impl Run {
     }
 
     fn owns(&self, instance: &Instance) -> bool {
-        self.owner.live().is_some_and(|owner| owner.is_related(instance))
+        self.owner.is_related(instance)
     }
 
     fn not_an_operand(&self, ev: &Evaluator, span: Span) -> Error {

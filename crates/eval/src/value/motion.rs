@@ -27,7 +27,7 @@ impl Move {
 
     /// This motion, then `next`.
     pub fn then(&self, next: &Move) -> Result<Value> {
-        Move { map: self.map.then(&next.map), intent: self.intent.then(&next.intent) }.into_value()
+        Move { map: self.map.then(&next.map), intent: self.intent.then(&next.map, &next.intent) }.into_value()
     }
 
     pub(super) fn member(&self, word: &str) -> Option<Value> {

@@ -18,6 +18,10 @@ pub enum Miss {
     OffSurface,
     /// Wherever they are tangent, they cut into each other or leave no room for the gap.
     Cutting,
+    /// A point or a sphere has no normal or axis.
+    NoDirection,
+    /// Only planes, cylinders, cones and lines can touch along a line.
+    NotRuled,
 }
 
 /// How many places a search for the nearest approach starts from.

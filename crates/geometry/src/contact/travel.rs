@@ -139,7 +139,7 @@ impl Search<'_> {
         }
         // Rods that the least turn takes out of parallel meet only at infinity.
         let (verdict, contact) = contact_at(reached)?;
-        ((contact.on_target - self.pair.target.pivot).norm() < 1e6 * size).then_some((verdict, reached))
+        ((contact.on_target - self.pair.target.pivot).norm() < 1e3 * size).then_some((verdict, reached))
     }
 
     /// Ranges of travel, as middle and half width, that between them hold every solution.

@@ -26,9 +26,8 @@ pub fn angles_within_reach(from: Vec3, to: Vec3, axis: &Line) -> [f64; 2] {
 
 impl Pair {
     /// The least twist, then the shortest shift, that leaves them touching over a plane or along a line.
-    /// Both must be [ruled](Feature::is_ruled).
     pub fn mate(&self) -> Result<Motion, Miss> {
-        let (from, to, mut angles) = self.mating_angles().ok_or(Miss::OffSurface)?;
+        let (from, to, mut angles) = self.mating_angles().ok_or(Miss::NotRuled)?;
         let now = angle_between(from, to);
         if angles.len() == 2 && (angles[1] - now).abs() < (angles[0] - now).abs() - ANGULAR {
             angles.swap(0, 1);

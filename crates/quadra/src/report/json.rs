@@ -61,7 +61,7 @@ fn members<'a>(members: impl Iterator<Item = (&'a str, &'a Value)>) -> Json {
 }
 
 fn output(facts: &Facts) -> Json {
-    let Facts { name, measures, bounds, parts } = facts;
+    let Facts { name, measures, bounds, parts, interference } = facts;
     let mut object = json!({
         "name": name,
         "volume": number(measures.volume),
@@ -72,6 +72,8 @@ fn output(facts: &Facts) -> Json {
     });
     if let Some(parts) = parts {
         object["parts"] = array(parts, |(name, volume)| json!({"name": name, "volume": number(*volume)}));
+        object["interference"] =
+            array(interference, |(parts, volume)| json!({"parts": parts, "volume": number(*volume)}));
     }
     object
 }

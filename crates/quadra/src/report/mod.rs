@@ -37,6 +37,8 @@ pub(crate) struct Facts {
     pub bounds: Aabb,
     /// Each part's name and volume, if it is an assembly.
     pub parts: Option<Vec<(String, f64)>>,
+    /// The names of each two parts that overlap, and the volume that they share.
+    pub interference: Vec<([String; 2], f64)>,
 }
 
 impl Report {
@@ -154,7 +156,8 @@ impl Facts {
     pub fn of(output: &Output, cancel: &Arc<AtomicBool>) -> Result<Facts> {
         let (name, shape) = (output.name.clone(), &output.shape);
         let Some(parts) = shape.parts()? else {
-            return Ok(Facts { name, measures: shape.measures(cancel)?, bounds: shape.bounds(cancel)?, parts: None });
+            let (measures, bounds) = (shape.measures(cancel)?, shape.bounds(cancel)?);
+            return Ok(Facts { name, measures, bounds, parts: None, interference: Vec::new() });
         };
         let measures = parts.iter().map(|part| part.shape.measures(cancel)).collect::<Result<Vec<_>>>()?;
         let bounds = parts
@@ -162,6 +165,16 @@ impl Facts {
             .try_fold(Aabb::EMPTY, |all, part| part.shape.bounds(cancel).map(|bounds| all.union(&bounds)))?;
         let volumes =
             parts.iter().zip(&measures).map(|(part, measures)| (part.name.clone(), measures.volume)).collect();
-        Ok(Facts { name, measures: quadra_eval::shape::together(&measures), bounds, parts: Some(volumes) })
+        let solids: Vec<_> = parts.iter().map(|part| part.shape.solid()).collect();
+        let overlaps = quadra_proximity::interference(&solids)?.into_iter();
+        let interference =
+            overlaps.map(|found| (found.parts.map(|part| parts[part].name.clone()), found.volume)).collect();
+        Ok(Facts {
+            name,
+            measures: quadra_eval::shape::together(&measures),
+            bounds,
+            parts: Some(volumes),
+            interference,
+        })
     }
 }

@@ -24,11 +24,27 @@ pub fn report(report: &Report, facts: &[Facts]) -> Vec<(&'static str, String)> {
     let checks = evaluation.checks();
     let passed = checks.iter().filter(|check| check.ok).count();
     rows.extend(tally([(passed, "passed"), (checks.len() - passed, "failed")]).map(|tally| ("checks", tally)));
-    rows.extend(facts.iter().map(|facts| ("output", format!("{}: {}", facts.name, measured(facts)))));
+    for facts in facts {
+        rows.push(("output", format!("{}: {}", facts.name, measured(facts))));
+        rows.extend(overlaps(facts).map(|overlap| ("overlap", overlap)));
+    }
     rows
 }
 
 const MOST_SOLVES: usize = 10;
+const MOST_OVERLAPS: usize = 10;
+
+fn overlaps(facts: &Facts) -> impl Iterator<Item = String> {
+    let shown = facts.interference.iter().take(MOST_OVERLAPS);
+    let hidden = facts.interference.len() - shown.len();
+    let lines = shown.map(|([a, b], volume)| format!("{a} and {b} interfere by {} mm³", short(*volume)));
+    lines.chain((hidden > 0).then(|| format!("and {hidden} more")))
+}
+
+/// Measures are good to about eight digits of the size of the whole.
+fn short(value: f64) -> String {
+    number(format!("{value:.7e}").parse().unwrap_or(value))
+}
 
 fn steps(evaluation: &Evaluation) -> Option<String> {
     let all = evaluation.steps();
@@ -65,8 +81,6 @@ pub fn measured(facts: &Facts) -> String {
     if facts.bounds.is_empty() {
         return "empty".into();
     }
-    // Measures are good to about eight digits of the size of the whole.
-    let short = |value: f64| number(format!("{value:.7e}").parse().unwrap_or(value));
     let grain = 10f64.powi(facts.bounds.diagonal().log10().floor() as i32 - 7);
     let corner = |corner: quadra_geometry::Vec3| vector(corner.map(|x| (x / grain).round() * grain).as_slice());
     let parts = facts.parts.as_ref().map_or(String::new(), |parts| count(parts.len(), "part") + ", ");
