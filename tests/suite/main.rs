@@ -5,3 +5,4 @@ mod harness;
 mod language;
 mod limits;
 mod reference;
+mod steps;

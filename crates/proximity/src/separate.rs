@@ -31,24 +31,38 @@ impl Scene<'_> {
         let most = a.union(b).diagonal() + self.gap;
         let mut limit = (a.diagonal().min(b.diagonal()) + self.gap) / 16.0;
         while limit > 0.0 && limit < 4.0 * most {
-            let walls = self.walls(limit);
+            let walls = self.walls(Vec3::zeros(), limit);
             let alone = walls.iter().filter(|wall| self.leans_on(wall, Vec3::zeros())).map(|wall| wall.contact.shift);
             let single = self.first_free(alone.collect())?;
-            let cornered =
-                self.first_free(self.corners(&walls, single.map_or(limit, |shift| shift.norm() - self.slack)))?;
-            if let Some(shift) = cornered.or(single) {
-                return Ok(Some(shift));
+            let shorter_than = single.map_or(limit, |shift| shift.norm() - self.slack);
+            if let Some(shift) =
+                self.first_free(self.corners(&walls, Vec3::zeros(), shorter_than, shorter_than))?.or(single)
+            {
+                return self.shortened(shift).map(Some);
             }
             limit *= 3.0;
         }
         Ok(None)
     }
 
-    /// The tangencies that a shift within `limit` can make, the shortest first. Of equals, the one along x, y or z.
-    fn walls(&self, limit: f64) -> Vec<Wall> {
-        let mut walls = Vec::new();
-        for (_, elements) in self.pairs_within(&Motion::IDENTITY, limit + self.gap) {
-            let contacts = self.solve(elements, &Motion::IDENTITY, self.gap, Pair::touch).into_iter();
+    /// From deep in an overlap, the walls that matter are not the shallowest. They are the nearest to a way out.
+    fn shortened(&self, mut shift: Vec3) -> Result<Vec3, SolidError> {
+        for _ in 0..4 {
+            let (length, reach) = (shift.norm() - self.slack, shift.norm() / 4.0);
+            let Some(shorter) = self.first_free(self.corners(&self.walls(shift, reach), shift, reach, length))? else {
+                break;
+            };
+            shift = shorter;
+        }
+        Ok(shift)
+    }
+
+    /// The tangencies that a further shift within `limit` can make after `start`, the shortest first. Of equals, the one
+    /// along x, y or z.
+    fn walls(&self, start: Vec3, limit: f64) -> Vec<Wall> {
+        let (mut walls, motion) = (Vec::new(), Motion::translation(start));
+        for (_, elements) in self.pairs_within(&motion, limit + self.gap) {
+            let contacts = self.solve(elements, &motion, self.gap, Pair::touch).into_iter();
             walls.extend(
                 contacts.filter(|contact| contact.shift.norm() <= limit).map(|contact| Wall { elements, contact }),
             );
@@ -66,19 +80,19 @@ impl Scene<'_> {
         self.is_real(wall.elements, wall.contact.on_handle - wall.contact.shift - shift, wall.contact.on_target)
     }
 
-    /// The shifts shorter than `limit` that lie on two or three walls.
-    fn corners(&self, walls: &[Wall], limit: f64) -> Vec<Vec3> {
+    /// The shifts shorter than `limit` that lie on two or three of the walls within `reach` of `start`.
+    fn corners(&self, walls: &[Wall], start: Vec3, reach: f64, limit: f64) -> Vec<Vec3> {
         let mut distinct: Vec<Wall> = Vec::new();
         let is_near = |wall: &Wall| {
             let ([i, j], contact) = (wall.elements, &wall.contact);
-            let reaches = |bounds: quadra_geometry::Aabb, point| bounds.grown(limit).contains(point);
-            reaches(self.handle.elements[i].bounds, contact.on_handle - contact.shift)
+            let reaches = |bounds: quadra_geometry::Aabb, point| bounds.grown(reach).contains(point);
+            reaches(self.handle.elements[i].bounds, contact.on_handle - contact.shift - start)
                 && reaches(self.target.elements[j].bounds, contact.on_target)
         };
         let is_usable =
-            |wall: &&Wall| wall.contact.shift.norm() < limit && self.can_bear(wall.elements) && is_near(wall);
+            |wall: &&Wall| wall.contact.shift.norm() < reach && self.can_bear(wall.elements) && is_near(wall);
         let (real, other): (Vec<&Wall>, Vec<&Wall>) =
-            walls.iter().filter(is_usable).partition(|wall| self.leans_on(wall, Vec3::zeros()));
+            walls.iter().filter(is_usable).partition(|wall| self.leans_on(wall, start));
         for wall in real.into_iter().chain(other) {
             let (shift, normal) = (wall.contact.shift, wall.contact.normal);
             let repeats = |known: &Wall| {
@@ -91,17 +105,16 @@ impl Scene<'_> {
         let mut shifts = Vec::new();
         for (i, a) in distinct.iter().enumerate() {
             for (j, b) in distinct[..i].iter().enumerate() {
-                shifts.extend(self.on_all(&mut [*a, *b], limit));
-                shifts.extend(distinct[..j].iter().filter_map(|c| self.on_all(&mut [*a, *b, *c], limit)));
+                shifts.extend(self.on_all(&mut [*a, *b], start, limit));
+                shifts.extend(distinct[..j].iter().filter_map(|c| self.on_all(&mut [*a, *b, *c], start, limit)));
             }
         }
         shifts.sort_by_key(|&shift| self.rank(shift));
         shifts
     }
 
-    /// The shortest shift on all the walls. Curved ones are flattened afresh at each estimate.
-    fn on_all(&self, walls: &mut [Wall], limit: f64) -> Option<Vec3> {
-        let mut shift = Vec3::zeros();
+    /// The shortest shift on all the walls, which were found after `shift`. Curved ones are flattened afresh each round.
+    fn on_all(&self, walls: &mut [Wall], mut shift: Vec3, limit: f64) -> Option<Vec3> {
         for _ in 0..24 {
             let (mut normals, mut products, mut heights) = (Mat3::zeros(), Mat3::identity(), Vec3::zeros());
             for (i, wall) in walls.iter().enumerate() {

@@ -143,6 +143,7 @@ impl Function {
 
     pub(crate) fn call(&'static self, ev: &mut Evaluator, arguments: Arguments, span: Span) -> Result<Value> {
         let mut call = Call::new(ev, self, arguments, span)?;
+        crate::steps::note_stated(&mut call);
         let result = match solve::call(&mut call)? {
             Some(symbolic) => Ok(symbolic),
             None => (self.builtin.run)(&mut call),

@@ -36,10 +36,10 @@ impl Intent {
     }
 }
 
-/// It is true once the handle, as the method saw it, has made `motion`.
 pub(super) struct Claim {
     pub bond: Bond,
-    pub motion: Motion,
+    /// It is true once the handle, as the method saw it, has made this. One stated in a `solve` has none.
+    pub motion: Option<Motion>,
     /// The handle's and the target's.
     pub ends: [End; 2],
 }
@@ -82,7 +82,7 @@ impl Claim {
     /// Measures it, after the handle and the target have made these motions since the method saw them.
     pub fn breach(&self, motions: &[Motion; 2]) -> Result<Option<Breach>> {
         let relative = motions[0].then(&motions[1].inverse());
-        if same_motion(&relative, &self.motion) && motions[1].uniform_scale() == Some(1.0) {
+        if self.motion.is_some_and(|own| same_motion(&relative, &own)) && motions[1].uniform_scale() == Some(1.0) {
             return Ok(None);
         }
         Ok(match &self.bond {

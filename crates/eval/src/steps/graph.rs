@@ -1,10 +1,11 @@
 //! The graph of relations between instances, and which step undid each one that no longer holds.
 
-use super::claim::{Bond, Breach, Claim, Intent};
+use super::claim::{Bond, Breach, Claim, End, Intent};
 use super::{Record, Status, off_face};
 use crate::shape::Instance;
 use crate::{Evaluator, Result, Tag};
 use quadra_geometry::Motion;
+use quadra_proximity::{Body, Scene, Standing};
 use quadra_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -71,8 +72,7 @@ impl Graph {
     pub fn add(&mut self, intent: &Intent, record: &Record, step: usize, owner: &Instance) {
         let Some(first) = record.moved.first() else { return };
         for (claim, carried) in &intent.claims {
-            let [handle, target] =
-                claim.ends.each_ref().map(|end| end.anchor.as_ref().filter(|(instance, _)| instance.is_related(owner)));
+            let handle = claim.ends[0].anchor.as_ref().filter(|(instance, _)| instance.is_related(owner));
             let was_moved = |instance: &Instance| record.moved.iter().any(|moved| instance.is_within(moved));
             let handle = match handle {
                 Some((instance, placement)) if claim.ends[0].is_own && was_moved(instance) => {
@@ -86,13 +86,20 @@ impl Graph {
                     (instance.clone(), carried.then(&instance.placement().inverse()))
                 }
             };
-            let target = target.map_or((owner.clone(), Motion::IDENTITY), |(instance, placement)| {
-                (instance.clone(), placement.inverse())
-            });
-            let maker = Record { moved: Vec::new(), ..*record };
-            let tie = Tie { claim: claim.clone(), ends: [handle, target], maker };
-            self.edges.push(Edge { start: tie.motions(), tie, since: step + 1, inherited: None });
+            self.push(claim, [handle, following(&claim.ends[1], owner)], record, step);
         }
+    }
+
+    /// Adds the claims that a `solve` has just made true.
+    pub fn add_stated(&mut self, claims: Vec<Arc<Claim>>, record: &Record, step: usize, owner: &Instance) {
+        for claim in claims {
+            self.push(&claim, claim.ends.each_ref().map(|end| following(end, owner)), record, step);
+        }
+    }
+
+    fn push(&mut self, claim: &Arc<Claim>, ends: [(Instance, Motion); 2], record: &Record, step: usize) {
+        let tie = Tie { claim: claim.clone(), ends, maker: Record { moved: Vec::new(), ..*record } };
+        self.edges.push(Edge { start: tie.motions(), tie, since: step + 1, inherited: None });
     }
 
     /// Measures every relation again, warns of each that is undone, and returns the rest. Contacts may be off
@@ -115,8 +122,8 @@ impl Graph {
             };
             let by = culprit.map_or(tie.maker.tag, |step| records[step].tag);
             match inherited {
-                // It was undone before these steps began, and that has been said.
-                Some(_) if culprit.is_none() => continue,
+                // It was undone before these steps began, and that has been said; or a `solve` has answered for it.
+                _ if culprit.is_none() && (inherited.is_some() || tie.claim.motion.is_none()) => continue,
                 Some(_) => ev.frame.effects.undone.push(Record { status: Status::Broken(by), ..tie.maker.clone() }),
                 None if records[since - 1].status == Status::Holds => records[since - 1].status = Status::Broken(by),
                 None => {}
@@ -160,6 +167,12 @@ impl Graph {
     }
 }
 
+/// An end moves with its instance. One that has none among these steps stays where it is in their `owner`.
+fn following(end: &End, owner: &Instance) -> (Instance, Motion) {
+    let anchor = end.anchor.as_ref().filter(|(instance, _)| instance.is_related(owner));
+    anchor.map_or((owner.clone(), Motion::IDENTITY), |(instance, placement)| (instance.clone(), placement.inverse()))
+}
+
 /// The last step that moved a mere piece of a whole solid that the relation is about.
 fn reshaping_step(edge: &Edge, records: &[Record]) -> Option<usize> {
     let Bond::Solids { .. } = edge.tie.claim.bond else { return None };
@@ -171,11 +184,11 @@ fn reshaping_step(edge: &Edge, records: &[Record]) -> Option<usize> {
 fn reshaped_breach(tie: &Tie<Instance>) -> Result<Option<Breach>> {
     let Bond::Solids { gap, bodies } = &tie.claim.bond else { return Ok(None) };
     let now = |end: usize| match &tie.claim.ends[end] {
-        own if own.is_own && own.face.is_none() => quadra_proximity::Body::new(&tie.ends[end].0.shape().solid(), None),
+        own if own.is_own && own.face.is_none() => Body::new(&tie.ends[end].0.shape().solid(), None),
         _ => bodies[end].moved(&tie.motions()[end]),
     };
-    let standing = quadra_proximity::Scene::new(&now(0)?, &now(1)?, *gap).standing(&Motion::IDENTITY)?;
-    Ok((standing != quadra_proximity::Standing::Touching).then_some(Breach::Solids(standing)))
+    let standing = Scene::new(&now(0)?, &now(1)?, *gap).standing(&Motion::IDENTITY)?;
+    Ok((standing != Standing::Touching).then_some(Breach::Solids(standing)))
 }
 
 fn broken(ev: &mut Evaluator, edge: &Edge, breach: Breach, by: Option<Tag>) -> Diagnostic {

@@ -85,10 +85,32 @@ impl Problem {
     }
 
     fn solution(&self, call: &Call, motion: Motion, solutions: Option<usize>) -> Result<Value> {
-        let claim = Arc::new(Claim { bond: self.bond.clone(), motion, ends: ends(call) });
+        let claim = Arc::new(Claim { bond: self.bond.clone(), motion: Some(motion), ends: ends(call) });
         Move { map: motion, intent: Intent { axis: self.axis, solutions, claims: smallvec![(claim, motion)] } }
             .into_value()
     }
+}
+
+/// Among the relations of a `solve` step, a method makes no motion. This keeps its claim, so that the step can be broken.
+#[inline]
+pub(crate) fn note_stated(call: &mut Call) {
+    if call.ev.frame.steps.stated.is_some()
+        && let Some(claim) = stated(call)
+    {
+        call.ev.frame.steps.stated.get_or_insert_default().push(Arc::new(claim));
+    }
+}
+
+fn stated(call: &mut Call) -> Option<Claim> {
+    let relation = match call.function.name.as_str() {
+        "touch" => Relation::Tangent(pair(call).ok()?.fit),
+        "mate" => Relation::Mated(pair(call).ok()?.fit),
+        "align" => Relation::Angle(angle(call).ok()?),
+        "coaxial" => Relation::Coaxial,
+        _ => return None,
+    };
+    let features = [feature(call, "handle").ok()?, feature(call, "target").ok()?];
+    Some(Claim { bond: Bond::Faces { relation, features }, motion: None, ends: ends(call) })
 }
 
 fn axis(call: &Call, name: &str) -> Result<Line> {

@@ -15,7 +15,7 @@ mod pick;
 pub(crate) use arguments::{body, feature, note_source};
 pub use claim::Intent;
 pub(crate) use graph::Relations;
-pub(crate) use methods::ALL as METHODS;
+pub(crate) use methods::{ALL as METHODS, note_stated};
 
 use crate::interpreter::{Env, Order, misplaced};
 use crate::shape::{Instance, Operands};
@@ -35,13 +35,20 @@ pub struct State {
     pub axis: Line,
     /// Among steps, the points and lines just read from instances, with where those stood.
     sources: Option<Vec<(Value, Instance, Motion)>>,
+    /// Within a `solve` step, the claims that its methods have stated.
+    stated: Option<Vec<Arc<claim::Claim>>>,
     /// The whole solids that methods took last, the latest last.
     bodies: Vec<(Shape, Arc<Body>)>,
 }
 
 impl Default for State {
     fn default() -> State {
-        State { axis: Line { point: Vec3::zeros(), direction: Vec3::z() }, sources: None, bodies: Vec::new() }
+        State {
+            axis: Line { point: Vec3::zeros(), direction: Vec3::z() },
+            sources: None,
+            stated: None,
+            bodies: Vec::new(),
+        }
     }
 }
 
@@ -169,16 +176,25 @@ impl Run {
             }
             StmtKind::Solve { targets, body } => {
                 record.moved = self.targets(ev, targets, env)?;
-                self.graph.before_moving(&record.moved, self.records.len());
-                let before: Vec<Motion> = record.moved.iter().map(Instance::placement).collect();
-                solve::step(ev, &record.moved, body, record.tag, env)?;
-                for (instance, before) in record.moved.iter().zip(before) {
-                    self.graph.note_move(instance, self.records.len(), before.inverse().then(&instance.placement()));
-                }
-                Ok(())
+                self.solve(ev, body, record, env)
             }
             _ => Err(misplaced(statement)),
         }
+    }
+
+    fn solve(&mut self, ev: &mut Evaluator, body: &Arc<Block>, record: &Record, env: &Env) -> Result<()> {
+        let number = self.records.len();
+        self.graph.before_moving(&record.moved, number);
+        let before: Vec<Motion> = record.moved.iter().map(Instance::placement).collect();
+        ev.frame.steps.stated = Some(Vec::new());
+        let solved = solve::step(ev, &record.moved, body, record.tag, env);
+        let stated = ev.frame.steps.stated.take().unwrap_or_default();
+        solved?;
+        for (instance, before) in record.moved.iter().zip(before) {
+            self.graph.note_move(instance, number, before.inverse().then(&instance.placement()));
+        }
+        self.graph.add_stated(stated, record, number, &self.owner);
+        Ok(())
     }
 
     fn apply(&mut self, ev: &mut Evaluator, motion: &Move, record: &mut Record) -> Result<()> {

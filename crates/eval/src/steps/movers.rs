@@ -4,8 +4,8 @@ use super::Run;
 use crate::interpreter::Env;
 use crate::shape::Instance;
 use crate::{Error, Evaluator, Result, Value, wording};
-use quadra_syntax::Span;
 use quadra_syntax::ast::{BinaryOp, Expr, ExprKind};
+use quadra_syntax::{Name, Span};
 
 impl Run {
     /// The instances listed after `move` or `solve`.
@@ -55,11 +55,21 @@ impl Run {
         self.owner.is_related(instance)
     }
 
+    /// The path to an operand's own operand of this name.
+    fn deeper_path(&self, name: Name) -> Option<String> {
+        let owner = self.owner.shape();
+        let holds = |operand: &&Name| matches!(owner.member(**operand), Ok(Some(Value::Shape(shape))) if shape.operand_names().contains(&name));
+        self.operands.iter().find(holds).map(|operand| format!("{operand}.{name}"))
+    }
+
     fn not_an_operand(&self, ev: &Evaluator, span: Span) -> Error {
         let owner = ev.frame.owner.map_or("this solid".into(), |name| format!("`{name}`"));
         let error =
             Error::new(format!("{} is not an operand of {owner}, so these steps cannot move it", ev.quote(span)))
                 .at(span);
+        if let Some(path) = ev.program.source(span).and_then(|word| self.deeper_path(Name::new(word))) {
+            return error.help(format!("reach it through the operand that holds it, as `{path}`"));
+        }
         match wording::listed(&self.operands, "and") {
             names if names.is_empty() => error.help("only a solid that is named before `where` can move"),
             names => error

@@ -14,6 +14,9 @@ use std::sync::Arc;
 /// Where two faces lie on one surface, this many curves each way are searched for a common point.
 const SWEEPS: usize = 15;
 
+/// An operand with more is not searched for holes under a contact.
+const MOST_PRIMITIVES: u64 = 1000;
+
 #[derive(Default)]
 pub(super) struct Checker {
     /// By the address of the solid, which is kept alive beside it.
@@ -107,7 +110,7 @@ impl Checker {
         Some(Cover { placement, to_local: placement.inverse(), bounds: local.bounds.grown(margin), radius, solid })
     }
 
-    /// `None` for a solid too large to model, of which the primitive alone is then asked.
+    /// `None` for a solid too large to be worth modelling for a warning.
     fn model(&mut self, placed: &Solid) -> Option<(Arc<Model>, Motion)> {
         let (solid, back) = if let Node::Moved(solid, motion) = placed.node() {
             (solid, motion.inverse())
@@ -116,7 +119,17 @@ impl Checker {
         };
         let key = std::ptr::from_ref(solid.node());
         if !self.models.contains_key(&key) {
-            self.models.insert(key, (solid.clone(), Arc::new(Model::new(solid).ok()?)));
+            self.models.insert(
+                key,
+                (
+                    solid.clone(),
+                    Arc::new(
+                        Some(solid)
+                            .filter(|solid| solid.primitive_count() <= MOST_PRIMITIVES)
+                            .and_then(|solid| Model::new(solid).ok())?,
+                    ),
+                ),
+            );
         }
         Some((self.models[&key].1.clone(), back))
     }
