@@ -29,7 +29,7 @@ pub const ALL: &[Builtin] = &[
     Builtin {
         signature: "turn(handle, target, about?, gap = 0, inside?, pick?, angle?)",
         doc: "The smallest rotation about an axis that makes two faces tangent, or brings two whole solids into contact. The axis is by default the current one. With `angle`, it sets the angle between their directions instead.",
-        example: "arm = block(20, 2, 2)\npin = cylinder(1, 2) at translate(-3, 10, 0)\njoint = arm + pin where { turn(arm.back, pin.side, about = Z) }\ncheck joint.arm.right.normal == Y",
+        example: "arm = block(20, 2, 2)\npin = cylinder(1, 2) at translate(-3, 10, 0)\njoint = arm + pin where { turn(arm.back, pin.side, about = Z, pick = \"forward\") }\ncheck joint.arm.right.normal == Y",
         run: |call| match axis(call, "about")? {
             axis if call.is_given("angle") => turn_to_angle(call, axis),
             axis => travel(call, Path::Turn(axis)),
