@@ -131,8 +131,9 @@ impl Frame {
         let (mut bytes, size) = (Vec::new(), self.viewport.size());
         let mut encoder = png::Encoder::new(&mut bytes, size.width() as u32, size.height() as u32);
         encoder.set_color(png::ColorType::Rgba);
-        encoder.set_deflate_compression(png::DeflateCompression::Level(2));
-        encoder.set_filter(png::Filter::Up);
+        // Tight packing halves the file, but runs on one thread: for a large picture it would outlast the drawing.
+        let is_small = self.colors.len() <= 400_000;
+        encoder.set_compression(if is_small { png::Compression::Balanced } else { png::Compression::Fast });
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.colors.as_flattened())?;
         writer.finish()?;

@@ -3,7 +3,7 @@
 use quadra_geometry::{Aabb, Vec2, Vec3};
 use quadra_solid::{Curve, Formula, Patch, Probe};
 
-use crate::body::Body;
+use crate::body::{self, Body};
 use crate::trace::{Cell, NUDGE};
 use crate::{FaceId, Scene, Viewport};
 
@@ -66,7 +66,7 @@ impl Sight<'_> {
 
     /// The stretch of the ray that passes a box, and its depths.
     fn cell(&self, bounds: &Aabb) -> (Cell<'_>, [f64; 2]) {
-        let span = crate::body::span(bounds, self.viewport);
+        let span = body::span(bounds, self.viewport);
         let range = [span.low.z, span.high.z.max(span.low.z)];
         let span = Aabb { low: self.pixel.push(range[0]), high: self.pixel.push(range[1]) };
         (Cell::new(self.body, self.viewport, &span), range)

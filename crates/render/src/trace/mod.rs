@@ -7,12 +7,14 @@
 mod cell;
 mod leaf;
 mod packet;
+mod sampler;
 
-use quadra_geometry::{Aabb, Surface, Vec2};
+use quadra_geometry::{Aabb, Vec2};
 use quadra_solid::Formula;
 
 pub(crate) use cell::Cell;
 use leaf::Leaf;
+use sampler::Sampler;
 
 use crate::Viewport;
 use crate::body::Body;
@@ -72,35 +74,8 @@ pub(crate) fn samples(
         let mut tracer = Tracer { body, viewport, rays: &mut rays, leaf: &mut leaf };
         tracer.unhidden(&body.formula, &mut chosen, span, seek_detail);
     }
-    rays.iter().map(|ray| sample(bodies, viewport, ray)).collect()
-}
-
-#[inline]
-fn sample(bodies: &[Body], viewport: &Viewport, ray: &Ray) -> Sample {
-    let Some(hit) = ray.hit else { return Sample { is_near_detail: ray.passes_detail, ..Sample::NONE } };
-    let body = &bodies[bodies.partition_point(|body| body.number < hit.body)];
-    let ([origin, step], sheet) = (viewport.ray(ray.pixel), body.sheet(hit.sheet));
-    let point = origin + step * hit.depth;
-    let normal = match sheet.surface {
-        Surface::Plane { normal, .. } => normal,
-        _ => sheet.normal(point),
-    };
-    let normal = if normal.dot(&step) > 0.0 { -normal } else { normal };
-    let instance = (!body.is_section(hit.sheet)).then_some(hit.instance);
-    let patch = instance.map(|instance| {
-        body.model.face_on(instance, hit.sheet, point).unwrap_or_else(|| body.model.patches(hit.sheet)[0])
-    });
-    let [red, green, blue, _] = body.color(instance, point, if body.is_inverted { -normal } else { normal });
-    Sample {
-        depth: hit.depth as f32,
-        normal: viewport.turned(normal).cast(),
-        part: hit.body,
-        sheet: hit.sheet,
-        patch: patch.unwrap_or(Sample::CUT),
-        color: [red, green, blue],
-        is_flat: sheet.is_plane(),
-        is_near_detail: ray.passes_detail,
-    }
+    let mut sampler = Sampler { bodies, viewport, known: None };
+    rays.iter().map(|ray| sampler.sample(ray)).collect()
 }
 
 struct Tracer<'a> {
@@ -130,11 +105,10 @@ impl Tracer<'_> {
         if formula.as_constant().is_some() {
             return;
         }
-        let pitch = self.viewport.pixel_size(span.high.z).max(1024.0 * self.body.model.tolerance().length);
-        let mut sides = span.high - span.low;
-        sides.z /= 2.0 * pitch;
-        sides.x *= self.viewport.pixel_size(span.high.z) / pitch;
-        sides.y *= self.viewport.pixel_size(span.high.z) / pitch;
+        // In pixels, or in what the tolerance can resolve if that is coarser. Cells are best twice as deep as wide.
+        let (pitch, size) = (self.viewport.pixel_size(span.high.z), span.high - span.low);
+        let unit = pitch.max(1024.0 * self.body.model.tolerance().length);
+        let sides = (size.xy() * pitch).push(size.z / 2.0) / unit;
         let most = if sides.max() <= SMALLEST { usize::MAX } else { (PAIRS / chosen.len()).clamp(1, MOST_SHEETS) };
         let is_leaf = self.leaf.load(self.body, &formula, most);
         let has_detail = || {
