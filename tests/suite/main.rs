@@ -4,5 +4,6 @@ mod command_line;
 mod harness;
 mod language;
 mod limits;
+mod pictures;
 mod reference;
 mod steps;

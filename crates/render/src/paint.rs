@@ -77,7 +77,7 @@ impl Painter<'_> {
             return;
         }
         let open = [0, 1, 2, 3].map(|i| {
-            let occlusion = self.occlusion.filter(|_| samples[i].is_hit());
+            let occlusion = self.occlusion.filter(|_| i < colors.len() && samples[i].is_hit());
             occlusion.map_or(1.0, |occlusion| occlusion.at(&samples[i], x + i, y))
         });
         let lit = self.lighting.colors([0, 1, 2, 3].map(|i| (&samples[i], center(x + i, y), open[i])));

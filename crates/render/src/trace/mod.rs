@@ -105,9 +105,9 @@ impl Tracer<'_> {
         if formula.as_constant().is_some() {
             return;
         }
-        // In pixels, or in what the tolerance can resolve if that is coarser. Cells are best twice as deep as wide.
+        // In pixels, or in what tolerance and rounding allow if that is coarser. Cells are best twice as deep as wide.
         let (pitch, size) = (self.viewport.pixel_size(span.high.z), span.high - span.low);
-        let unit = pitch.max(1024.0 * self.body.model.tolerance().length);
+        let unit = pitch.max(1024.0 * self.body.model.tolerance().length).max(1e-12 * span.center().z.abs());
         let sides = (size.xy() * pitch).push(size.z / 2.0) / unit;
         let most = if sides.max() <= SMALLEST { usize::MAX } else { (PAIRS / chosen.len()).clamp(1, MOST_SHEETS) };
         let is_leaf = self.leaf.load(self.body, &formula, most);

@@ -135,6 +135,26 @@ fn an_empty_solid_is_all_background() {
 }
 
 #[test]
+fn pictures_of_every_shape_are_painted_to_their_borders() {
+    let wall = scene(&[block([1e4, 1.0, 1e4], [-5e3, 0.0, -5e3])]);
+    for (width, height) in [1, 2, 3, 5, 31, 33, 66].into_iter().flat_map(|side| [(side, 7), (7, side)]) {
+        let camera = Camera::looking(Vec3::new(0.0, -10.0, 0.0), Vec3::zeros()).unwrap();
+        let frame = wall.draw(&Viewport::new(camera, Size::new(width, height).unwrap()), &CLEAR);
+        assert_eq!(covered(&frame), (width * height) as f64);
+    }
+}
+
+#[test]
+fn a_solid_too_far_off_to_resolve_still_ends_the_subdivision() {
+    let holes = (0..40).map(|i| cylinder(0.4, 9.0, [f64::from(i), 0.0, 0.0])).collect();
+    let comb = scene(&[Solid::difference(block([40.0, 9.0, 9.0], [0.0; 3]), Solid::union(holes))]);
+    for distance in [1e9, 1e16, 1e17, 1e18, 1e29] {
+        let frame = comb.draw(&square(View::Left, [distance, 0.0, 0.0], 64.0, 64), &CLEAR);
+        assert_eq!(color(&frame, 50, 50), [0; 4]);
+    }
+}
+
+#[test]
 fn threads_and_drafts_do_not_change_what_is_seen() {
     let scene = scene(&[quadra_samples::Family::Lattice.tree(2).solid()]);
     let viewport = fitted(&scene, Camera::new(View::Iso), 150, 99);
