@@ -2,8 +2,12 @@
 
 mod command_line;
 mod harness;
+mod incremental;
 mod language;
 mod limits;
 mod pictures;
 mod reference;
 mod steps;
+mod repl;
+#[cfg(unix)]
+mod terminal;

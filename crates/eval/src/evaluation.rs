@@ -73,6 +73,8 @@ pub struct Effects {
     pub parameter: Option<Box<Parameter>>,
     /// The names that it looked for and did not find, each with where.
     pub unknown: Vec<(Name, Span)>,
+    /// If it found a cycle of definitions, the name of each where it is defined.
+    pub cycle: Vec<Span>,
 }
 
 /// Cheap to clone, and independent of the session that made it.

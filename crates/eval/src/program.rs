@@ -162,7 +162,8 @@ impl Program {
         self.names_in(MAIN)
     }
 
-    pub(crate) fn names_in(&self, id: ModuleId) -> impl Iterator<Item = Name> {
+    /// Likewise for the file that a [`crate::Value::Module`] stands for.
+    pub fn names_in(&self, id: ModuleId) -> impl Iterator<Item = Name> {
         let modules = std::iter::once(id).chain(self.imports(id));
         modules
             .flat_map(|id| self.modules[id].script.statements())

@@ -16,8 +16,10 @@
 
 mod atomic;
 mod cli;
+mod document;
 mod export;
 mod picture;
+mod repl;
 mod report;
 mod script;
 

@@ -15,5 +15,5 @@ pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
 pub use name::Name;
 pub use parse::MAX_NESTING;
-pub use script::{Item, Position, Script};
+pub use script::{Item, Position, Script, shared_ends};
 pub use span::{ItemId, Span};

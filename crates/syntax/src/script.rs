@@ -141,7 +141,7 @@ impl Script {
 }
 
 /// How many bytes two texts share at their start, and of the rest how many at their end.
-fn shared_ends(a: &[u8], b: &[u8]) -> (usize, usize) {
+pub fn shared_ends(a: &[u8], b: &[u8]) -> (usize, usize) {
     // Whole chunks compare much faster than single bytes.
     const CHUNK: usize = 256;
     let skip = CHUNK * a.chunks_exact(CHUNK).zip(b.chunks_exact(CHUNK)).take_while(|(a, b)| a == b).count();

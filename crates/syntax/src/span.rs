@@ -24,6 +24,13 @@ pub struct Span {
 }
 
 impl Span {
+    /// In no script.
+    pub const NOWHERE: Span = Span { item: ItemId(u32::MAX), start: 0, end: 0 };
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.item == inner.item && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }

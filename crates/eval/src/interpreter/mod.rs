@@ -168,8 +168,9 @@ impl Evaluator {
     }
 
     /// The error for reaching `ident`'s definition, from `span`, while it is being evaluated.
-    fn cycle(&self, ident: Ident, span: Span) -> Error {
+    fn cycle(&mut self, ident: Ident, span: Span) -> Error {
         let start = self.pending.iter().rposition(|pending| pending.span == ident.span).unwrap_or(0);
+        self.frame.effects.cycle = self.pending[start..].iter().map(|member| member.span).collect();
         let mut names: Vec<&str> =
             self.pending[start..].iter().chain([&ident]).map(|ident| ident.name.as_str()).collect();
         if names.len() > 12 {

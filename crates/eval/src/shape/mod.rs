@@ -3,6 +3,7 @@
 //! A [`Shape`] is a shared node with a place. Definitions form a graph, which is never expanded here. Among the steps
 //! of a `where`, a shape may be *live*: it stands for an [`Instance`], and is wherever that is when it is looked at.
 
+mod drawing;
 mod face;
 mod kernel;
 mod live;

@@ -1,5 +1,6 @@
 //! The command line. Each subcommand has a module, with its `Arguments` and its `main`.
 
+mod repl;
 mod run;
 
 use crate::Diagnostic;
@@ -27,7 +28,9 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Evaluate a script, report on it, and export its outputs
-    Run(run::Arguments),
+    Run(Box<run::Arguments>),
+    /// Build a part one statement and one step at a time
+    Repl(repl::Arguments),
 }
 
 /// Runs the command that this process was given.
@@ -35,6 +38,7 @@ pub fn main() -> ExitCode {
     match CommandLine::try_parse() {
         Ok(CommandLine { command }) => match command {
             Command::Run(arguments) => run::main(&arguments),
+            Command::Repl(arguments) => repl::main(&arguments),
         },
         Err(error) => {
             let is_help = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
@@ -66,7 +70,7 @@ fn unreadable(path: &Path, error: &io::Error) -> Error {
 }
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
-fn print(text: &str) -> io::Result<()> {
+pub fn print(text: &str) -> io::Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
@@ -74,6 +78,6 @@ fn print(text: &str) -> io::Result<()> {
     }
 }
 
-fn complain(text: &str) {
+pub fn complain(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }

@@ -1,0 +1,139 @@
+//! Commands that edit the script.
+
+use super::{Repl, brief, say};
+use crate::document::steps::Steps;
+use crate::document::{Draft, statements};
+use quadra_eval::{Error, Result, Value};
+use quadra_syntax::ast::{ExprKind, StmtKind};
+use quadra_syntax::{Name, Script};
+
+impl Repl {
+    /// Applies `change` to the steps of the solid named first among `words`.
+    fn edit_steps(&mut self, verb: &str, words: &[&str], change: impl FnOnce(&Steps) -> Result<Draft>) -> Result<()> {
+        let script = self.script();
+        let draft = change(&Steps::of(&script, Name::new(words[0]))?)?;
+        self.edit(draft, &format!(":{verb} {}", words.join(" ")))
+    }
+
+    fn check_step(&mut self, step: &str) -> Result<()> {
+        match self.parsed(Script::parse(step))?.items().len() {
+            1 => Ok(()),
+            _ => Err(Error::new("give one step at a time")),
+        }
+    }
+
+    pub(super) fn attach(&mut self, words: &[&str]) -> Result<()> {
+        self.check_step(words[1])?;
+        self.edit_steps("attach", words, |steps| Ok(steps.insert(steps.all().len(), words[1])))
+    }
+
+    pub(super) fn insert(&mut self, words: &[&str]) -> Result<()> {
+        self.check_step(words[2])?;
+        self.edit_steps("insert", words, |steps| {
+            let index =
+                if words[1].parse() == Ok(steps.all().len() + 1) { steps.all().len() } else { steps.find(words[1])? };
+            Ok(steps.insert(index, words[2]))
+        })
+    }
+
+    pub(super) fn replace(&mut self, words: &[&str]) -> Result<()> {
+        self.check_step(words[2])?;
+        self.edit_steps("replace", words, |steps| Ok(steps.replace(steps.find(words[1])?, words[2])))
+    }
+
+    pub(super) fn remove(&mut self, words: &[&str]) -> Result<()> {
+        self.edit_steps("remove", words, |steps| Ok(steps.remove(steps.find(words[1])?)))
+    }
+
+    pub(super) fn reorder(&mut self, words: &[&str]) -> Result<()> {
+        self.edit_steps("reorder", words, |steps| steps.reorder(steps.find(words[1])?, steps.find(words[2])?))
+    }
+
+    pub(super) fn switch(&mut self, words: &[&str], on: bool) -> Result<()> {
+        self.edit_steps(if on { "on" } else { "off" }, words, |steps| Ok(steps.switch(steps.find(words[1])?, on)))
+    }
+
+    /// After a step's last solution comes its first again.
+    pub(super) fn next(&mut self, words: &[&str]) -> Result<()> {
+        let Some(step) = words.get(1) else { return self.next_of_block(words[0]) };
+        let (script, description) = (self.script(), format!(":next {}", words.join(" ")));
+        let steps = Steps::of(&script, Name::new(words[0]))?;
+        let index = steps.find(step)?;
+        if steps.all()[index].off {
+            return Err(
+                Error::new(format!("step {step} is off")).help(format!("switch it on with `:on {} {step}`", words[0]))
+            );
+        }
+        if let StmtKind::Solve { .. } = steps.all()[index].kind {
+            let tag = quadra_eval::Tag {
+                label: steps.all()[index].label.map(|label| label.name),
+                span: steps.all()[index].span,
+            };
+            let name = tag.name(self.document.lock().program());
+            return self.next_of_block(&name);
+        }
+        let picked = steps.picked(index)?;
+        let mut solution = picked.map_or(0, |picked| picked.saturating_add(1));
+        if !self.try_edit(&steps.pick(index, solution)?, &description)?.is_empty() {
+            if picked == Some(0) {
+                return Err(Error::new(format!("step {step} has no other solution")));
+            }
+            solution = 0;
+            self.edit(steps.pick(index, solution)?, &description)?;
+        }
+        say(&format!("step {} of {} now has pick = {solution}", index + 1, words[0]));
+        Ok(())
+    }
+
+    /// As with `-D`, the value of a string parameter may be plain text.
+    pub(super) fn set(&mut self, words: &[&str]) -> Result<()> {
+        let (name, script) = (Name::new(words[0]), self.script());
+        let text = words[1].strip_prefix('=').map_or(words[1], str::trim_start);
+        let input = Script::parse_expression(text);
+        let expr = input.statements().find_map(|statement| match &statement.kind {
+            StmtKind::Expr(expr) => Some(expr),
+            _ => None,
+        });
+        let old = self
+            .evaluation
+            .parameters()
+            .find(|parameter| parameter.name == name)
+            .map(|parameter| parameter.default.clone());
+        let value = match (expr, &old) {
+            (Some(expr), old) if matches!(expr.kind, ExprKind::Text(_)) || !matches!(old, Some(Value::Text(_))) => {
+                input.source(expr.span).unwrap_or(text).to_owned()
+            }
+            (_, Some(Value::Text(_))) => statements::quoted(text),
+            _ => text.to_owned(),
+        };
+        let draft = statements::set_parameter(&script, name, &value)?;
+        match old {
+            Some(old @ (Value::Number(_) | Value::Bool(_) | Value::List(_))) => {
+                let new = self.value_of(&value)?;
+                if std::mem::discriminant(&new) != std::mem::discriminant(&old) {
+                    return Err(new
+                        .mismatch(&format!("`{name}` must stay {}", old.kind()))
+                        .help(format!("to change its kind, write `param {name} = ...`")));
+                }
+            }
+            _ => drop(self.parsed(Script::parse_expression(value))?),
+        }
+        self.edit(draft, &format!(":set {}", words.join(" ")))
+    }
+
+    pub(super) fn delete(&mut self, words: &[&str]) -> Result<()> {
+        self.edit(statements::delete(&self.script(), words[0])?, &format!(":delete {}", words[0]))
+    }
+
+    pub(super) fn undo(&mut self, _: &[&str]) -> Result<()> {
+        let undone = self.document.lock().undo().ok_or_else(|| Error::new("there is nothing to undo"))?;
+        say(&format!("undid {}", brief(&undone)));
+        self.follow()
+    }
+
+    pub(super) fn redo(&mut self, _: &[&str]) -> Result<()> {
+        let redone = self.document.lock().redo().ok_or_else(|| Error::new("there is nothing to redo"))?;
+        say(&format!("redid {}", brief(&redone)));
+        self.follow()
+    }
+}

@@ -1,0 +1,162 @@
+//! Commands about files, and about leaving.
+
+use super::{Repl, output, say};
+use crate::Report;
+use crate::cli::complain;
+use crate::document::Overwrite;
+use crate::export::{self, Job, Options};
+use quadra_eval::{Error, Output, Result, Value, wording};
+use std::path::PathBuf;
+
+/// A file as typed: perhaps in quotes, with `~` for the home folder, or with a comment after it.
+pub fn file_name(word: &str) -> PathBuf {
+    let quoted =
+        ['"', '\''].into_iter().find_map(|quote| Some(word.strip_prefix(quote)?.split_once(quote)?.0.to_owned()));
+    let name = quoted.unwrap_or_else(|| word.split(" # ").next().unwrap_or(word).trim_end().replace("\\ ", " "));
+    match name.strip_prefix("~/").zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        None => name.into(),
+    }
+}
+
+impl Repl {
+    /// Shows how the document stands, as it has just been opened.
+    pub(super) fn introduce(&mut self) -> Result<()> {
+        let abandoned = self.document.lock().abandoned();
+        if let Some(work) = abandoned.last() {
+            let age = match work.when.elapsed().unwrap_or_default().as_secs() as usize / 60 {
+                minutes @ ..120 => wording::count(minutes, "minute"),
+                minutes @ ..2880 => wording::count(minutes / 60, "hour"),
+                minutes => wording::count(minutes / 1440, "day"),
+            };
+            complain(&format!(
+                "a session that ended {age} ago left unsaved work: `:recover` takes it up, and `:recover discard` throws it away\n"
+            ));
+        }
+        self.follow()
+    }
+
+    /// Whether unsaved work may be left behind. Piped input has said all that it wants.
+    fn may_leave(&self, doing: &str) -> bool {
+        let is_modified = self.document.lock().is_modified();
+        !is_modified || self.ask.is_none_or(|ask| ask(&format!("There is unsaved work. {doing} without saving?")))
+    }
+
+    pub(super) fn load(&mut self, words: &[&str]) -> Result<()> {
+        let path = file_name(words[0]);
+        if path.exists() && !self.may_leave("Load") {
+            return Ok(());
+        }
+        self.document.lock().load(&path)?;
+        say(&format!("loaded {}", path.display()));
+        self.introduce()
+    }
+
+    pub(super) fn save(&mut self, words: &[&str], force: bool) -> Result<()> {
+        let own = self.document.lock().path().map(PathBuf::from);
+        let path = words.first().map(|word| file_name(word)).or(own);
+        let path = path.ok_or_else(|| Error::new("the script has no file yet").help("write `:save FILE`"))?;
+        let loss = if force { None } else { self.document.lock().would_overwrite(&path)? };
+        if let Some(loss) = loss {
+            let what = match loss {
+                Overwrite::ChangedOnDisk => format!("{} has changed on disk since it was read", path.display()),
+                Overwrite::OtherFile => format!("{} already exists", path.display()),
+            };
+            if !self.ask.is_some_and(|ask| ask(&format!("{what}. Overwrite it?"))) {
+                return Err(Error::new(format!("not saved: {what}"))
+                    .help("save under another name, or overwrite it with `:save!`"));
+            }
+        }
+        self.document.lock().save(&path)?;
+        say(&format!("saved {}", path.display()));
+        Ok(())
+    }
+
+    pub(super) fn recover(&mut self, words: &[&str]) -> Result<()> {
+        let work = self.document.lock().abandoned().pop();
+        let work = work.ok_or_else(|| {
+            Error::new("there is no work to recover for this script")
+                .help("work on a file is found by opening that file")
+        })?;
+        match words {
+            [] if !self.may_leave("Recover") => return Ok(()),
+            [] => self.document.lock().recover(work),
+            ["discard"] => work.discard(),
+            _ => return Err(Error::new("it is written `:recover` or `:recover discard`")),
+        }
+        say(if words.is_empty() {
+            "recovered the unsaved work; `:save` keeps it"
+        } else {
+            "threw the unsaved work away"
+        });
+        self.introduce()
+    }
+
+    pub(super) fn export(&mut self, words: &[&str]) -> Result<()> {
+        let path = file_name(words[0]);
+        export::check_format(&path)?;
+        self.refresh()?;
+        // A stage on the way need not pass the checks that the finished part must.
+        let is_staged = self.document.lock().stage().is_some();
+        let report = Report::new(self.evaluation.clone(), self.cancel.clone());
+        let errors: Vec<_> = report.diagnostics().into_iter().filter(crate::Diagnostic::is_error).collect();
+        let outputs = self.shown_outputs();
+        if !errors.is_empty() && (!is_staged || outputs.is_empty()) {
+            self.show(&errors);
+            return Err(Error::new(format!("{} was not written, since the script has errors", path.display())));
+        }
+        if outputs.is_empty() {
+            return Err(Error::new("the script has no solid to write"));
+        }
+        let options = Options::default();
+        let mut job = Job {
+            outputs: &outputs,
+            options: &options,
+            cancel: &self.cancel,
+            warnings: Vec::new(),
+            meshes: Vec::new(),
+        };
+        let written = job.write(std::slice::from_ref(&path));
+        let warnings: Vec<_> =
+            job.warnings.iter().map(|raw| crate::Diagnostic::new(raw, self.evaluation.program())).collect();
+        self.check_cancel()?;
+        self.show(&warnings);
+        written?.commit()?;
+        say(&format!(
+            "wrote {} to {}",
+            wording::listed(outputs.iter().map(|output| &output.name), "and"),
+            path.display()
+        ));
+        Ok(())
+    }
+
+    /// The script's outputs. While it has none, the solid whose stage is shown, or else the last one defined.
+    fn shown_outputs(&self) -> Vec<Output> {
+        let outputs: Vec<Output> = self.evaluation.outputs().cloned().collect();
+        if !outputs.is_empty() {
+            return outputs;
+        }
+        let staged = self.document.lock().stage().map(|stage| stage.owner);
+        let defined =
+            self.evaluation.program().script().statements().filter_map(|statement| Some(statement.defines()?.name));
+        let names: Vec<_> = defined.chain(staged).collect();
+        let solid = names.into_iter().rev().find_map(|name| match self.evaluation.value(name)? {
+            Value::Shape(shape) => Some(output(&name, shape.clone())),
+            _ => None,
+        });
+        solid.into_iter().collect()
+    }
+
+    /// A window follows the script through a clone of `self.document`.
+    pub(super) fn view(&mut self, _: &[&str]) -> Result<()> {
+        Err(Error::new("this build of Quadra has no viewer").help("`:export part.png` draws a picture"))
+    }
+
+    pub(super) fn quit(&mut self, force: bool) -> Result<()> {
+        if force || self.may_leave("Quit") {
+            self.document.lock().close();
+            self.is_done = true;
+        }
+        Ok(())
+    }
+}

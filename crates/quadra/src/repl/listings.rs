@@ -1,0 +1,166 @@
+//! Commands that show the model.
+
+use super::changes::status;
+use super::{Repl, brief, say};
+use crate::Diagnostic;
+use crate::document::steps::Steps;
+use crate::document::{Stage, statements};
+use quadra_eval::steps::{Record, Status};
+use quadra_eval::value::describe_motion;
+use quadra_eval::{Result, Shape, Tag, wording};
+use quadra_syntax::Name;
+use quadra_syntax::ast::Stmt;
+
+/// Lines of a tree, and primitives whose faces are listed.
+const MOST: usize = 200;
+
+impl Repl {
+    pub(super) fn steps(&mut self, words: &[&str]) -> Result<()> {
+        let (owner, script) = (Name::new(words[0]), self.script());
+        let written = Steps::of(&script, owner)?;
+        if let Some(&word) = words.get(1) {
+            let steps = match word {
+                "all" => written.all().len(),
+                "0" => 0,
+                _ => written.find(word)? + 1,
+            };
+            self.document.lock().set_stage(Some(Stage { owner, steps }).filter(|_| steps < written.all().len()))?;
+        }
+        self.refresh()?;
+        if written.all().is_empty() {
+            say(&format!("`{owner}` has no steps; add one with `:attach {owner} STEP`"));
+        }
+        let stage = self.document.lock().stage().filter(|stage| stage.owner == owner);
+        let (shown, records) = (Steps::of(self.evaluation.program().script(), owner)?.all(), self.evaluation.steps());
+        for (index, (step, text)) in shown.iter().zip(written.all()).enumerate() {
+            let is_later = stage.is_some_and(|stage| index >= stage.steps);
+            let (word, note) = if is_later { ("later", String::new()) } else { self.standing(step, shown, &records) };
+            say(&format!("{:>3}  {word:<6}  {}", index + 1, brief(script.source(text.span).unwrap_or_default())));
+            let own: Vec<&Record> =
+                records.iter().copied().filter(|record| step.span.contains(record.tag.span)).collect();
+            for line in [motions(&own), note].iter().filter(|line| !line.is_empty()) {
+                say(&format!("{:13}{line}", ""));
+            }
+        }
+        if let Some(stage) = stage {
+            say(&format!("stopped after step {}, until the next edit or `:steps {owner} all`", stage.steps));
+        }
+        Ok(())
+    }
+
+    /// A word for how a step stands, and a line that says why.
+    fn standing(&self, step: &Stmt, all: &[Stmt], records: &[&Record]) -> (&'static str, String) {
+        let name = |tag: Tag| match (all.iter().position(|step| step.span.contains(tag.span)), tag.label) {
+            (Some(index), Some(label)) => format!("step {} ({label})", index + 1),
+            (Some(index), None) => format!("step {}", index + 1),
+            (None, _) => tag.name(self.evaluation.program()),
+        };
+        match status(records.iter().copied(), step) {
+            _ if step.off => ("off", String::new()),
+            Some(Status::Holds) => ("holds", String::new()),
+            Some(Status::Broken(by)) => ("broken", format!("broken by {}", name(by))),
+            Some(Status::Failed) => {
+                let is_own = |error: &&quadra_syntax::Diagnostic| {
+                    error
+                        .span
+                        .iter()
+                        .chain(error.calls.iter().map(|call| &call.0))
+                        .any(|&span| step.span.contains(span))
+                };
+                let error = self.evaluation.diagnostics().into_iter().find(is_own);
+                (
+                    "failed",
+                    error.map_or("it needs a definition that has no value".into(), |error| error.message.clone()),
+                )
+            }
+            Some(Status::Off) | None => ("-", String::new()),
+        }
+    }
+
+    fn solid_at(&mut self, path: &str) -> Result<Shape> {
+        let value = self.value_of(path)?;
+        value.get().ok_or_else(|| value.mismatch("this command needs a solid"))
+    }
+
+    pub(super) fn tree(&mut self, words: &[&str]) -> Result<()> {
+        self.solid_at(words[0])?.tree_lines(MOST).iter().for_each(|line| say(line));
+        Ok(())
+    }
+
+    pub(super) fn faces(&mut self, words: &[&str]) -> Result<()> {
+        let solid = self.solid_at(words[0])?;
+        let (count, mut rows, mut unnamed) = (solid.solid().primitive_count(), Vec::new(), 0);
+        for primitive in 0..count.min(MOST as u64) {
+            let Some(path) = solid.path_to(primitive) else {
+                unnamed += 1;
+                continue;
+            };
+            let faces = (0..).map_while(|index| solid.face_at(primitive, index));
+            rows.extend(faces.map(|face| (format!("{}{path}.{}", words[0], face.local().name), face)));
+        }
+        let width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+        for (path, face) in rows {
+            say(&format!("{path:<width$}  {face}{}", if face.is_subtracted() { " (subtracted)" } else { "" }));
+        }
+        if unnamed > 0 {
+            say(&format!(
+                "no path leads to {}: in a Boolean, only named solids can be reached",
+                wording::count(unnamed, "primitive")
+            ));
+        }
+        if count > MOST as u64 {
+            say(&format!("... and those of {} more primitives; give a longer path to see them", count - MOST as u64));
+        }
+        Ok(())
+    }
+
+    pub(super) fn list(&mut self, words: &[&str]) -> Result<()> {
+        let script = self.script();
+        let mut lines = 1..=usize::MAX;
+        if let Some(name) = words.first() {
+            let range = script.range(statements::definition(&script, Name::new(name))?.span).unwrap_or_default();
+            lines = script.position(range.start).line..=script.position(range.end).line;
+        }
+        for (number, line) in (1..).zip(script.text().lines()).filter(|(number, _)| lines.contains(number)) {
+            say(format!("{number:>3}  {line}").trim_end());
+        }
+        Ok(())
+    }
+
+    pub(super) fn errors(&mut self, _: &[&str]) -> Result<()> {
+        self.refresh()?;
+        let program = self.evaluation.program();
+        let all: Vec<Diagnostic> =
+            self.evaluation.diagnostics().into_iter().map(|raw| Diagnostic::new(raw, program)).collect();
+        if all.is_empty() {
+            say("no errors or warnings");
+        }
+        // Asking is no failure, whatever the answer.
+        let has_failed = self.has_failed;
+        self.show(&all);
+        self.has_failed = has_failed;
+        Ok(())
+    }
+}
+
+/// What the records of one step moved.
+fn motions(records: &[&Record]) -> String {
+    let moving: Vec<&&Record> =
+        records.iter().filter(|record| !record.moved.is_empty() && record.status != Status::Failed).collect();
+    let [record] = moving[..] else {
+        return if moving.is_empty() {
+            String::new()
+        } else {
+            format!("made {}", wording::count(moving.len(), "move"))
+        };
+    };
+    let moved = match record.moved.len() {
+        ..=3 => record.moved.iter().map(|instance| instance.path()).collect::<Vec<_>>().join(", "),
+        count => format!("{count} solids"),
+    };
+    match record.motion.as_ref().map(describe_motion).as_deref() {
+        Some("translate(0, 0, 0)") => format!("{moved} did not need to move"),
+        Some(motion) => format!("moved {moved} by {motion}"),
+        None => format!("placed {moved}"),
+    }
+}

@@ -1,0 +1,131 @@
+//! Commands about `solve`.
+
+use super::files::file_name;
+use super::{Repl, say};
+use crate::atomic::Staged;
+use crate::document::{Draft, statements, unknowns};
+use crate::export::unwritable;
+use crate::report::summary;
+use quadra_eval::solve::{self, Record};
+use quadra_eval::{Error, Evaluation, Result, wording};
+use quadra_syntax::ast::{Expr, StmtKind};
+use quadra_syntax::{Name, Script};
+use std::io::Write;
+
+/// The solves that have this name or label, or else those that evaluating the definition of this name ran.
+fn solves<'a>(evaluation: &'a Evaluation, name: &str) -> Result<Vec<&'a Record>> {
+    let (program, all) = (evaluation.program(), evaluation.solves());
+    let mut found: Vec<&Record> = all.iter().copied().filter(|record| record.tag.name(program) == name).collect();
+    if found.is_empty() {
+        found.extend(evaluation.effects_of(Name::new(name)).into_iter().flat_map(|effects| &effects.solves));
+    }
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    let names: Vec<String> = all.iter().map(|record| record.tag.name(program)).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    let help = if names.is_empty() {
+        "the script has none that ran".into()
+    } else {
+        wording::choices(name, "the script has", &names)
+    };
+    Err(Error::new(format!("`{name}` is not a solve")).help(help))
+}
+
+impl Repl {
+    pub(super) fn dof(&mut self, words: &[&str]) -> Result<()> {
+        self.refresh()?;
+        let program = self.evaluation.program();
+        for record in solves(&self.evaluation, words[0])? {
+            say(&format!("{}: {}", record.tag.name(program), summary::solved(record)));
+            if record.status == solve::Status::Solved {
+                record.model.freedoms(program).iter().for_each(|freedom| say(&format!("  {freedom}")));
+            }
+            for (heading, tags) in [("redundant", &record.redundant), ("in conflict", &record.conflict)] {
+                for tag in tags {
+                    say(&format!("  {heading}: {}", super::brief(program.source(tag.span).unwrap_or_default())));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn plan(&mut self, words: &[&str]) -> Result<()> {
+        self.refresh()?;
+        let (program, records) = (self.evaluation.program(), solves(&self.evaluation, words[0])?);
+        let Some(path) = words.get(1).map(|word| file_name(word)) else {
+            records.iter().for_each(|record| say(solve::plan_text(record, program).trim_end()));
+            return Ok(());
+        };
+        if !path.extension().is_some_and(|extension| extension == "dot" || extension == "gv") {
+            return Err(Error::new("a plan is written for Graphviz").help("end the file's name with `.dot` or `.gv`"));
+        }
+        let write = || {
+            let mut file = Staged::new(&path)?;
+            file.write_all(solve::graphviz(&records, program).as_bytes())?;
+            file.commit()
+        };
+        write().map_err(|error| unwritable(&path, &error))?;
+        say(&format!("wrote {}", path.display()));
+        Ok(())
+    }
+
+    pub(super) fn freeze(&mut self, words: &[&str]) -> Result<()> {
+        self.edit_unknown("freeze", words[0], |script, expr, evaluation| {
+            unknowns::freeze(script, expr.span, &evaluation.solves())
+        })
+    }
+
+    pub(super) fn free(&mut self, words: &[&str]) -> Result<()> {
+        self.edit_unknown("free", words[0], |script, expr, _| unknowns::free(script, expr))
+    }
+
+    fn edit_unknown(
+        &mut self,
+        verb: &str,
+        path: &str,
+        change: fn(&Script, &Expr, &Evaluation) -> Result<Draft>,
+    ) -> Result<()> {
+        let script = self.whole_script()?;
+        let input = self.parsed(Script::parse_expression(path))?;
+        let Some(StmtKind::Expr(expr)) = input.statements().next().map(|statement| &statement.kind) else {
+            return Err(Error::Reported);
+        };
+        let written = unknowns::written_at(&script, expr)?;
+        let draft = change(&script, written, &self.evaluation)?;
+        let start = script.range(written.span).unwrap_or_default().start;
+        let end = script.range(written.span).unwrap_or_default().end + draft.text.len() - script.text().len();
+        let line = format!("{path} = {}", super::brief(&draft.text[start..end]));
+        self.edit(draft, &format!(":{verb} {path}"))?;
+        say(&line);
+        Ok(())
+    }
+
+    pub(super) fn next_of_block(&mut self, name: &str) -> Result<()> {
+        let script = self.whole_script()?;
+        let has_steps = statements::definition(&script, Name::new(name)).is_ok()
+            && self.evaluation.effects_of(Name::new(name)).is_some_and(|effects| !effects.steps.is_empty());
+        let records = solves(&self.evaluation, name).map_err(|error| {
+            if has_steps { error.help(format!("for one of its steps, write `:next {name} N`")) } else { error }
+        })?;
+        let [record] = records[..] else {
+            return Err(Error::new(format!(
+                "`{name}` runs {} solves, so it is not clear which is meant",
+                records.len()
+            )));
+        };
+        let draft = unknowns::next_solution(&script, record)?;
+        self.edit(draft, &format!(":next {name}"))?;
+        if let Some(value) = self.evaluation.value(Name::new(name)) {
+            say(&format!("{name} = {value}"));
+        }
+        Ok(())
+    }
+
+    /// The script, with the evaluation up to date for all of it, so that the spans of the one fit the other.
+    fn whole_script(&mut self) -> Result<std::sync::Arc<Script>> {
+        self.document.lock().set_stage(None)?;
+        self.refresh()?;
+        Ok(self.evaluation.program().script().clone())
+    }
+}
