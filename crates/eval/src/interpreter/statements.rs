@@ -133,8 +133,8 @@ impl Evaluator {
             Some(expr) => self.eval(expr, env)?.plain_text(),
             None => self.program.source(condition.span).unwrap_or("check").to_owned(),
         };
-        self.spend(8 + message.len() / 8, condition.span)?;
         let ok = verdict.is_true();
+        self.spend(if ok { 8 } else { 80 } + message.len() / 4, condition.span)?;
         if !ok {
             self.report(Diagnostic {
                 help,

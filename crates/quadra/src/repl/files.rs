@@ -1,12 +1,16 @@
 //! Commands about files, and about leaving.
 
-use super::{Repl, output, say};
+use super::{Repl, brief, output, say};
 use crate::Report;
 use crate::cli::complain;
 use crate::document::Overwrite;
 use crate::export::{self, Job, Options};
+use crate::report::summary;
 use quadra_eval::{Error, Output, Result, Value, wording};
 use std::path::PathBuf;
+
+/// Of the summary of a script that has just been opened.
+const MOST_ROWS: usize = 20;
 
 /// A file as typed: perhaps in quotes, with `~` for the home folder, or with a comment after it.
 pub fn file_name(word: &str) -> PathBuf {
@@ -33,7 +37,13 @@ impl Repl {
                 "a session that ended {age} ago left unsaved work: `:recover` takes it up, and `:recover discard` throws it away\n"
             ));
         }
-        self.follow()
+        self.refresh()?;
+        if self.ask.is_some() {
+            let rows = summary::report(&Report::new(self.evaluation.clone(), self.cancel.clone()), &[]);
+            rows.iter().take(MOST_ROWS).for_each(|(heading, text)| say(&format!("{heading:<8}{}", brief(text))));
+        }
+        self.show(&self.diagnostics());
+        Ok(())
     }
 
     /// Whether unsaved work may be left behind. Piped input has said all that it wants.
@@ -98,8 +108,7 @@ impl Repl {
         self.refresh()?;
         // A stage on the way need not pass the checks that the finished part must.
         let is_staged = self.document.lock().stage().is_some();
-        let report = Report::new(self.evaluation.clone(), self.cancel.clone());
-        let errors: Vec<_> = report.diagnostics().into_iter().filter(crate::Diagnostic::is_error).collect();
+        let errors: Vec<_> = self.diagnostics().into_iter().filter(crate::Diagnostic::is_error).collect();
         let outputs = self.shown_outputs();
         if !errors.is_empty() && (!is_staged || outputs.is_empty()) {
             self.show(&errors);

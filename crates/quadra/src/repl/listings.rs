@@ -2,7 +2,6 @@
 
 use super::changes::status;
 use super::{Repl, brief, say};
-use crate::Diagnostic;
 use crate::document::steps::Steps;
 use crate::document::{Stage, statements};
 use quadra_eval::steps::{Record, Status};
@@ -129,9 +128,7 @@ impl Repl {
 
     pub(super) fn errors(&mut self, _: &[&str]) -> Result<()> {
         self.refresh()?;
-        let program = self.evaluation.program();
-        let all: Vec<Diagnostic> =
-            self.evaluation.diagnostics().into_iter().map(|raw| Diagnostic::new(raw, program)).collect();
+        let all = self.diagnostics();
         if all.is_empty() {
             say("no errors or warnings");
         }

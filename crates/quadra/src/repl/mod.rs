@@ -217,6 +217,10 @@ impl Repl {
         Ok(Vec::new())
     }
 
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.evaluation.diagnostics().into_iter().map(|raw| Diagnostic::new(raw, self.evaluation.program())).collect()
+    }
+
     fn show(&mut self, diagnostics: &[Diagnostic]) {
         self.has_failed |= diagnostics.iter().any(Diagnostic::is_error);
         let style = if self.ask.is_some() { Style::of(&std::io::stderr()) } else { Style::Plain };

@@ -18,6 +18,8 @@ struct Last {
 pub fn run(mut repl: Repl) -> bool {
     let introduced = repl.introduce();
     repl.settle(introduced);
+    // Errors that the file came with are the fault of no line, and count only if they are still there at the end.
+    let began_broken = std::mem::take(&mut repl.has_failed);
     let mut reader = BufReader::with_capacity(1 << 16, io::stdin());
     let (mut waiting, mut last) = (String::new(), None);
     while !repl.is_done {
@@ -38,7 +40,7 @@ pub fn run(mut repl: Repl) -> bool {
         }
     }
     repl.document.lock().close();
-    !repl.has_failed
+    !repl.has_failed && (!began_broken || repl.evaluation.is_ok())
 }
 
 /// All the whole lines that have come, waiting only for the first. Empty at the end of the input.
