@@ -7,7 +7,7 @@ mod language;
 mod limits;
 mod pictures;
 mod reference;
-mod steps;
 mod repl;
+mod steps;
 #[cfg(unix)]
 mod terminal;

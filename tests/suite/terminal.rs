@@ -84,7 +84,7 @@ fn tab_completes_commands_names_paths_arguments_and_files() {
     assert!(terminal.enter("cyl\t(1, 4, center\ttrue).top.center").contains("[0, 0, 2]"));
     assert!(
         terminal
-            .enter(":att\tbra\t move plat\t by translate(pe\t[0].to\t.ce\t)")
+            .enter(":att\tbra\t move plat\t by translate(peg\t[0].to\t.ce\t)")
             .contains("bracket.plate moved by translate(0, 0, 3)")
     );
 }
