@@ -32,5 +32,6 @@ pub(crate) fn shared_volume(a: &Solid, b: &Solid, slack: f64) -> Result<f64, Sol
         return Ok(0.0);
     }
     let measures = Model::new(&common)?.measures()?;
-    Ok(if measures.volume > slack * measures.area / 2.0 { measures.volume } else { 0.0 })
+    // The speck of rounding error where a corner touches may have no area at all.
+    Ok(if measures.volume > slack * (measures.area / 2.0).max(1e6 * slack * slack) { measures.volume } else { 0.0 })
 }

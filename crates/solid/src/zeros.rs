@@ -1,28 +1,6 @@
 //! Zeros of a function of one variable that can only be sampled.
 
-/// The zero between two samples `(x, f(x))` of opposite sign, by Chandrupatla's method.
-pub fn between(mut f: impl FnMut(f64) -> f64, mut a: (f64, f64), mut b: (f64, f64)) -> f64 {
-    let precision = f64::EPSILON * (a.0.abs() + b.0.abs());
-    let mut share = a.1 / (a.1 - b.1);
-    for _ in 0..100 {
-        let least = precision / (b.0 - a.0).abs();
-        if least >= 0.5 || a.1 == 0.0 || b.1 == 0.0 || share.is_nan() {
-            break;
-        }
-        let x = a.0 + share.clamp(least, 1.0 - least) * (b.0 - a.0);
-        let sample = (x, f(x));
-        let c = if (sample.1 < 0.0) == (a.1 < 0.0) { a } else { std::mem::replace(&mut b, a) };
-        a = sample;
-        let (along, rise) = ((a.0 - b.0) / (c.0 - b.0), (a.1 - b.1) / (c.1 - b.1));
-        let parabola_is_monotone = rise * rise < along && (1.0 - rise) * (1.0 - rise) < 1.0 - along;
-        share = if parabola_is_monotone {
-            a.1 / (b.1 - a.1) * c.1 / (b.1 - c.1) + (c.0 - a.0) / (b.0 - a.0) * a.1 / (c.1 - a.1) * b.1 / (c.1 - b.1)
-        } else {
-            0.5
-        };
-    }
-    if a.1.abs() < b.1.abs() { a.0 } else { b.0 }
-}
+pub use quadra_geometry::contact::root_between as between;
 
 /// Where a piecewise smooth function crosses or touches zero, given its `values` at even steps over `range`.
 ///

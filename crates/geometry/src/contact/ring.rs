@@ -46,7 +46,8 @@ struct Sample {
 impl Sheet<'_> {
     fn at(&self, point: Vec3) -> Sample {
         let (offset, axis) = (point - self.of.center, self.of.axis);
-        let across = reject(offset, axis);
+        // Near the axis, one rejection leaves rounding error as long as its result.
+        let across = reject(reject(offset, axis), axis);
         let width = across.norm();
         let radial = if width > 0.0 { across * (self.side / width) } else { perpendicular(axis) };
         let toward = |from: Vec3, limit: f64| {
@@ -69,9 +70,8 @@ impl Setting<'_> {
     /// The meetings of a ring with a rod or another ring.
     pub fn of_ring(&self, ring: &Envelope, major: f64, b: &Envelope, found: &mut Meetings) {
         let circle = Circle::new(ring, major, self.handle.across(ring.axis));
-        let in_line =
-            |rod_or_ring: &Envelope| reject(ring.center - b.center, rod_or_ring.axis).norm() <= self.tolerance.length;
-        let coaxial = ring.axis.cross(&b.axis).norm() <= ANGULAR && in_line(b);
+        let in_line = reject(ring.center - b.center, b.axis).norm() <= self.tolerance.length;
+        let coaxial = ring.axis.cross(&b.axis).norm() <= ANGULAR && in_line;
         let brackets =
             if coaxial { Default::default() } else { periodic_brackets(|angle| both_sides(&circle, angle, b)) };
         for side in [1.0, -1.0] {
@@ -91,7 +91,7 @@ impl Setting<'_> {
             let last = ends.len() - 1;
             ends[last].1 = ends[0].1;
             for pair in ends.windows(2).filter(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0)) {
-                add(root_between(slope, pair[0], pair[1], 1e-15), Extent::Point);
+                add(root_between(slope, pair[0], pair[1]), Extent::Point);
             }
         }
     }
@@ -120,7 +120,8 @@ impl Setting<'_> {
                 Spine::Ball | Spine::Flat => return,
             };
             let across = reject(tangent, b.axis);
-            if across.norm() <= ANGULAR && lean.abs() <= ANGULAR {
+            // A ring that grazes the axis does so at a double root, which is known to only half the digits.
+            if across.norm().max(lean.abs()) <= 1e-6 {
                 radials.push(self.handle.across(b.axis) * sheet.side);
                 extent = circle_about(b);
             } else if lean.abs() <= across.norm() {
@@ -183,10 +184,22 @@ pub(super) fn tangent_ranges(
     size: f64,
 ) -> Vec<(f64, f64)> {
     let circle = Circle::new(ring, major, perpendicular(ring.axis));
-    let [low, high] = path.range(size);
+    // How far from its spine `b` can be touched, unless the ring changes size.
+    let excess = (ring.radius - b.radius).abs() + 1e-9 * size;
+    let [low, high] = match (path, b.spine) {
+        (Path::Slide(along), Spine::Ball | Spine::Ring { .. }) => {
+            let reach = major + excess + if let Spine::Ring { major } = b.spine { major } else { 0.0 };
+            [-reach, reach].map(|end| (b.center - ring.center).dot(along) + end)
+        }
+        _ => path.range(size),
+    };
+    let has_far_side = match b.spine {
+        Spine::Ring { major } => excess >= major || matches!(path, Path::Grow(_)),
+        spine => spine != Spine::Ball,
+    };
     let mut ranges = Vec::new();
     let mut cells = Vec::new();
-    for &side in if b.spine == Spine::Ball { &[1.0][..] } else { &[1.0, -1.0] } {
+    for &side in if has_far_side { &[1.0, -1.0][..] } else { &[1.0] } {
         let sweep = Sweep { ring, circle: &circle, sheet: Sheet { of: b, side }, path, focus, slack: 1e-9 * size };
         cells.push(Cell { angle: (0.0, PI), amount: ((low + high) / 2.0, (high - low) / 2.0) });
         while let Some(cell) = cells.pop() {

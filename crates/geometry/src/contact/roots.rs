@@ -66,29 +66,28 @@ fn halves<const N: usize>(f: impl Fn(f64) -> f64) -> [Poly<N>; 2] {
     halves.map(Poly::new)
 }
 
-/// Where `f` changes sign between two points, each given with its value. It may do so by a jump.
-pub fn root_between(mut f: impl FnMut(f64) -> f64, mut a: (f64, f64), mut b: (f64, f64), precision: f64) -> f64 {
-    // Chandrupatla's method: inverse quadratic interpolation where the last three points make it safe, else bisection.
-    let mut share = 0.5;
-    for _ in 0..200 {
-        let x = a.0 + share * (b.0 - a.0);
-        let new = (x, f(x));
-        let dropped = if (new.1 < 0.0) == (a.1 < 0.0) { a } else { std::mem::replace(&mut b, a) };
-        a = new;
-        let margin = precision / (b.0 - a.0).abs();
-        if a.1 == 0.0 || margin > 0.5 {
+/// The zero between two samples `(x, f(x))` of opposite sign, by Chandrupatla's method.
+pub fn root_between(mut f: impl FnMut(f64) -> f64, mut a: (f64, f64), mut b: (f64, f64)) -> f64 {
+    let precision = f64::EPSILON * (a.0.abs() + b.0.abs());
+    let mut share = a.1 / (a.1 - b.1);
+    for _ in 0..100 {
+        let least = precision / (b.0 - a.0).abs();
+        if least >= 0.5 || a.1 == 0.0 || b.1 == 0.0 || share.is_nan() {
             break;
         }
-        let c = dropped;
+        let x = a.0 + share.clamp(least, 1.0 - least) * (b.0 - a.0);
+        let sample = (x, f(x));
+        let c = if (sample.1 < 0.0) == (a.1 < 0.0) { a } else { std::mem::replace(&mut b, a) };
+        a = sample;
         let (along, rise) = ((a.0 - b.0) / (c.0 - b.0), (a.1 - b.1) / (c.1 - b.1));
-        share = if rise * rise < along && (1.0 - rise).powi(2) < 1.0 - along {
+        let parabola_is_monotone = rise * rise < along && (1.0 - rise) * (1.0 - rise) < 1.0 - along;
+        share = if parabola_is_monotone {
             a.1 / (b.1 - a.1) * c.1 / (b.1 - c.1) + (c.0 - a.0) / (b.0 - a.0) * a.1 / (c.1 - a.1) * b.1 / (c.1 - b.1)
         } else {
             0.5
         };
-        share = share.clamp(margin, 1.0 - margin);
     }
-    if a.1.abs() <= b.1.abs() { a.0 } else { b.0 }
+    if a.1.abs() < b.1.abs() { a.0 } else { b.0 }
 }
 
 /// The angle between the sides `a` and `b` of a spherical triangle whose third side is `opposite`: exactly 0 or π where
