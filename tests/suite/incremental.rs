@@ -90,6 +90,19 @@ fn random_edits_give_what_a_fresh_start_gives() {
 }
 
 #[test]
+fn a_used_file_is_read_again_and_reports_only_what_is_needed() {
+    let folder = crate::harness::Folder::with("lib.csg", "w = 1\nbad = 1 / 0\n");
+    let text = "use \"lib.csg\"\nmeasure m = w\n";
+    let mut session = Session::new(Arc::new(Program::new(&folder.path("m.csg"), text, &Disk)));
+    assert_eq!(findings(&session.evaluate()), ["m = 1"]);
+    folder.write("lib.csg", "w = 2\nbad = 1 / 0\n");
+    assert_eq!(findings(&edit(&mut session, text)), ["m = 2"]);
+    assert!(!edit(&mut session, &format!("{text}x = bad\n")).is_ok());
+    assert!(!edit(&mut session, &format!("{text}x = bad\ny = 1\n")).is_ok());
+    assert!(edit(&mut session, text).is_ok());
+}
+
+#[test]
 fn a_cancelled_evaluation_leaves_the_session_usable() {
     let (mut session, flag) = (session("measure m = 1 + 1"), Arc::new(AtomicBool::new(true)));
     session.cancel_on(flag.clone());

@@ -1,6 +1,7 @@
 //! What one evaluation of a program found.
 
 use crate::interpreter::Memo;
+use crate::program::MAIN;
 use crate::{Program, Shape, Value, solve, steps};
 use quadra_syntax::ast::StmtKind;
 use quadra_syntax::{Diagnostic, Name, Severity, Span};
@@ -77,6 +78,13 @@ pub struct Effects {
     pub cycle: Vec<Span>,
 }
 
+impl Effects {
+    /// Whether a report would show anything of it, were it in a used file.
+    pub(crate) fn has_news(&self) -> bool {
+        !(self.diagnostics.is_empty() && self.steps.is_empty() && self.solves.is_empty() && self.checks.is_empty())
+    }
+}
+
 /// Cheap to clone, and independent of the session that made it.
 #[derive(Clone, Debug)]
 pub struct Evaluation {
@@ -99,6 +107,11 @@ impl Evaluation {
             && self.effects().flat_map(|effects| &effects.diagnostics).all(|d| d.severity != Severity::Error)
     }
 
+    /// Syntax errors and others that belong to no statement.
+    pub fn general_errors(&self) -> &[Diagnostic] {
+        &self.errors
+    }
+
     pub fn was_cancelled(&self) -> bool {
         self.cancelled
     }
@@ -110,8 +123,7 @@ impl Evaluation {
 
     /// The value of a top-level name of the main script, if it has one.
     pub fn value(&self, name: Name) -> Option<&Value> {
-        let statement = self.program.definition(name)?;
-        self.memos.iter().find(|memo| Arc::ptr_eq(&memo.statement, statement))?.value.as_ref()
+        self.memo(name)?.value.as_ref()
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = &Parameter> {
@@ -165,8 +177,7 @@ impl Evaluation {
 
     /// What evaluating the top-level definition `name` gave, in the order in which it happened.
     pub fn effects_of(&self, name: Name) -> Option<&Effects> {
-        let statement = self.program.definition(name)?;
-        self.memos.iter().find(|memo| Arc::ptr_eq(&memo.statement, statement)).map(|memo| &memo.effects)
+        self.memo(name).map(|memo| &memo.effects)
     }
 
     /// The top-level statements whose result is not the one that they had in `earlier`, each with its effects.
@@ -174,13 +185,18 @@ impl Evaluation {
         &'a self,
         earlier: &Evaluation,
     ) -> Vec<(&'a quadra_syntax::ast::Stmt, Option<&'a Value>, &'a Effects)> {
-        let old: FxHashSet<*const Memo> = earlier.memos.iter().map(Arc::as_ptr).collect();
-        let changed = self.memos.iter().filter(|memo| !old.contains(&Arc::as_ptr(memo)));
+        let (old, new) = crate::differing(&earlier.memos, &self.memos, Arc::ptr_eq);
+        let old: FxHashSet<*const Memo> = old.iter().map(Arc::as_ptr).collect();
+        let changed = new.iter().filter(|memo| !old.contains(&Arc::as_ptr(memo)));
         changed.map(|memo| (&*memo.statement, memo.value.as_ref(), &memo.effects)).collect()
     }
 
+    fn memo(&self, name: Name) -> Option<&Arc<Memo>> {
+        self.memos.get(*self.program.modules[MAIN].names.get(&name)?).filter(|memo| memo.module == MAIN)
+    }
+
     fn main(&self) -> impl Iterator<Item = &Arc<Memo>> {
-        self.memos.iter().take_while(|memo| memo.module == crate::program::MAIN)
+        self.memos.iter().take_while(|memo| memo.module == MAIN)
     }
 
     fn effects(&self) -> impl Iterator<Item = &Effects> {

@@ -30,3 +30,11 @@ pub use value::Value;
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 << 10, 16 << 20, work)
 }
+
+/// What is left of two lists without the items that they share at their start and at their end.
+fn differing<'a, 'b, T>(a: &'a [T], b: &'b [T], same: fn(&T, &T) -> bool) -> (&'a [T], &'b [T]) {
+    let start = a.iter().zip(b).take_while(|(a, b)| same(a, b)).count();
+    let (a, b) = (&a[start..], &b[start..]);
+    let end = a.iter().rev().zip(b.iter().rev()).take_while(|(a, b)| same(a, b)).count();
+    (&a[..a.len() - end], &b[..b.len() - end])
+}

@@ -1,7 +1,7 @@
 //! A parsed script, with the files that it uses.
 
 use quadra_syntax::ast::{Stmt, StmtKind};
-use quadra_syntax::{Diagnostic, Name, Position, Script, Span, decode};
+use quadra_syntax::{Diagnostic, Item, Name, Position, Script, Span, decode};
 use rustc_hash::FxHashMap;
 use std::io;
 use std::ops::Range;
@@ -42,7 +42,8 @@ pub(crate) struct Module {
     pub path: PathBuf,
     identity: PathBuf,
     pub script: Arc<Script>,
-    pub names: FxHashMap<Name, Arc<Stmt>>,
+    /// For each name, the position of the item that defines it.
+    pub names: FxHashMap<Name, usize>,
     /// Each `use` statement, with the module that it leads to.
     pub uses: Vec<(Arc<Stmt>, ModuleId)>,
     /// False once no `use` leads here any more.
@@ -93,8 +94,9 @@ impl Program {
             let script = program.modules[id].script.clone();
             program.errors.extend_from_slice(script.errors());
             program.modules[id].names.reserve(script.items().len());
-            for statement in script.statements() {
-                program.define(id, statement);
+            for (index, item) in script.items().iter().enumerate() {
+                program.define(id, index, item);
+                let Some(statement) = item.statement.as_ref().filter(|_| item.is_use) else { continue };
                 let StmtKind::Use { path, span, .. } = &statement.kind else { continue };
                 let folder = program.modules[id].path.parent().unwrap_or(Path::new(""));
                 match program.open(folder.join(path.replace('\\', "/")), files, &mut waiting) {
@@ -106,12 +108,13 @@ impl Program {
         program
     }
 
-    fn define(&mut self, id: ModuleId, statement: &Arc<Stmt>) {
-        let Some(ident) = statement.defines() else { return };
-        let first = self.modules[id].names.entry(ident.name).or_insert_with(|| statement.clone());
-        if !Arc::ptr_eq(first, statement) {
-            self.errors.extend(first.defines().map(|first| ident.defined_twice(first)));
-        }
+    fn define(&mut self, id: ModuleId, index: usize, item: &Item) {
+        let module = &mut self.modules[id];
+        let Some(name) = item.defines.filter(|&name| *module.names.entry(name).or_insert(index) != index) else {
+            return;
+        };
+        let [first, again] = [module.definition(name), item.statement.as_ref()].map(|statement| statement?.defines());
+        self.errors.extend(again.zip(first).map(|(again, first)| again.defined_twice(first)));
     }
 
     fn open(&mut self, path: PathBuf, files: &dyn Files, waiting: &mut Vec<ModuleId>) -> Result<ModuleId, Diagnostic> {
@@ -154,7 +157,7 @@ impl Program {
 
     /// The statement of the main script that defines `name`.
     pub fn definition(&self, name: Name) -> Option<&Arc<Stmt>> {
-        self.modules[MAIN].names.get(&name)
+        self.modules[MAIN].definition(name)
     }
 
     /// The top-level names that the main script can use, its own first.
@@ -165,9 +168,7 @@ impl Program {
     /// Likewise for the file that a [`crate::Value::Module`] stands for.
     pub fn names_in(&self, id: ModuleId) -> impl Iterator<Item = Name> {
         let modules = std::iter::once(id).chain(self.imports(id));
-        modules
-            .flat_map(|id| self.modules[id].script.statements())
-            .filter_map(|statement| Some(statement.defines()?.name))
+        modules.flat_map(|id| self.modules[id].script.items()).filter_map(|item| item.defines)
     }
 
     /// The modules whose names `id` can use bare.
@@ -192,6 +193,10 @@ impl Program {
 impl Module {
     fn new(path: PathBuf, identity: PathBuf, script: Arc<Script>) -> Module {
         Module { path, identity, script, names: FxHashMap::default(), uses: Vec::new(), in_use: false }
+    }
+
+    pub fn definition(&self, name: Name) -> Option<&Arc<Stmt>> {
+        self.script.items()[*self.names.get(&name)?].statement.as_ref()
     }
 
     fn set_text(&mut self, text: &str) {

@@ -63,19 +63,18 @@ impl Session {
         if errors.is_empty() {
             errors.extend(self.evaluator.settings.iter().filter_map(|&(name, _)| not_a_parameter(&program, name)));
         }
-        let mut memos = Vec::new();
-        self.evaluator.restart();
-        if errors.is_empty() {
-            crate::with_stack(|| {
-                memos.extend(
-                    program.script().statements().map_while(|statement| self.evaluator.force(MAIN, statement).ok()),
-                );
-            });
-            memos.extend(self.evaluator.memos.take_imported());
-            if self.evaluator.halt.is_none() {
-                self.evaluator.memos.sweep();
-            }
+        if !errors.is_empty() {
+            return Evaluation { program, memos: Vec::new(), errors, computed: 0, cancelled: false };
         }
+        self.evaluator.restart();
+        let mut memos = Vec::with_capacity(program.script().items().len());
+        crate::with_stack(|| {
+            memos.extend(program.script().items().iter().map_while(|item| {
+                let current = self.evaluator.memos.current(item.id).cloned();
+                current.or_else(|| self.evaluator.force(MAIN, item.statement.as_ref()?).ok())
+            }));
+        });
+        memos.extend(self.evaluator.memos.take_imported());
         let cancelled = self.evaluator.halt.is_some() && self.evaluator.is_cancelled();
         errors.extend(self.evaluator.halt.take());
         Evaluation { program, memos, errors, computed: self.evaluator.memos.computed, cancelled }
@@ -83,11 +82,12 @@ impl Session {
 
     /// Evaluates a script from [`Script::parse_expression`] among the main script's names. The effects hold its
     /// errors, but not those of the definitions that it needs.
-    pub fn evaluate_expression(&mut self, script: &Script) -> (Option<Value>, Effects) {
-        let Some(StmtKind::Expr(expr)) = script.statements().next().map(|statement| &statement.kind) else {
+    pub fn evaluate_expression(&mut self, script: &Arc<Script>) -> (Option<Value>, Effects) {
+        let Some(expr) = script.expression() else {
             return (None, Effects { diagnostics: script.errors().to_vec(), ..Effects::default() });
         };
         self.evaluator.restart();
+        self.evaluator.input = Some(script.clone());
         let (value, mut frame) = crate::with_stack(|| self.evaluator.framed(None, |ev| ev.eval(expr, &Env::top(MAIN))));
         frame.effects.diagnostics.extend(self.evaluator.halt.take());
         (value, frame.effects)

@@ -1,10 +1,11 @@
 //! A script's text with its statements.
 
-use crate::ast::Stmt;
+use crate::ast::{Expr, Stmt, StmtKind};
 use crate::tokens::{Kind, tokens};
-use crate::{Diagnostic, ItemId, Span, parse};
+use crate::{Diagnostic, ItemId, Name, Span, parse};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// A top-level statement, and where it stands in the text.
@@ -14,6 +15,17 @@ pub struct Item {
     pub range: Range<usize>,
     /// `None` if a syntax error left nothing of it.
     pub statement: Option<Arc<Stmt>>,
+    // These two repeat the statement, so that a pass over thousands of items need not visit each one's tree.
+    pub defines: Option<Name>,
+    pub is_use: bool,
+}
+
+impl Item {
+    pub(crate) fn new(id: ItemId, range: Range<usize>, statement: Option<Stmt>) -> Item {
+        let defines = statement.as_ref().and_then(Stmt::defines).map(|ident| ident.name);
+        let is_use = matches!(statement, Some(Stmt { kind: StmtKind::Use { .. }, .. }));
+        Item { id, range, statement: statement.map(Arc::new), defines, is_use }
+    }
 }
 
 /// Both count from 1. Columns count characters.
@@ -29,6 +41,7 @@ pub struct Script {
     items: Vec<Item>,
     errors: Vec<Diagnostic>,
     starts: OnceLock<FxHashMap<ItemId, usize>>,
+    lookups: AtomicUsize,
     lines: OnceLock<Vec<usize>>,
 }
 
@@ -109,14 +122,28 @@ impl Script {
         self.items.iter().filter_map(|item| item.statement.as_ref())
     }
 
+    /// Of a script from [`Script::parse_expression`].
+    pub fn expression(&self) -> Option<&Expr> {
+        match &self.statements().next()?.kind {
+            StmtKind::Expr(expr) => Some(expr),
+            _ => None,
+        }
+    }
+
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors
     }
 
     /// Where `span` is in the text, or `None` if it belongs to another script.
     pub fn range(&self, span: Span) -> Option<Range<usize>> {
-        let starts = self.starts.get_or_init(|| self.items.iter().map(|item| (item.id, item.range.start)).collect());
-        starts.get(&span.item).map(|start| start + span.start as usize..start + span.end as usize)
+        // Most scripts last only until the next edit, and a few searches cost less than an index.
+        const SEARCHES: usize = 32;
+        let all = || self.items.iter().map(|item| (item.id, item.range.start));
+        let start = match self.starts.get().is_none() && self.lookups.fetch_add(1, Ordering::Relaxed) < SEARCHES {
+            true => all().find(|item| item.0 == span.item)?.1,
+            false => *self.starts.get_or_init(|| all().collect()).get(&span.item)?,
+        };
+        Some(start + span.start as usize..start + span.end as usize)
     }
 
     pub fn source(&self, span: Span) -> Option<&str> {

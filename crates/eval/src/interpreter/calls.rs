@@ -79,6 +79,7 @@ impl Evaluator {
             let error = Error::new(format!("calls to `{name}` are nested more than {} deep", limits::CALL_DEPTH));
             return Err(error.help("a function that calls itself needs a case in which it does not"));
         }
+        self.spend(8, span)?;
         let env = self.bind(closure, arguments, span)?;
         let value = self.entered(span, name, |this| this.eval(&closure.definition.body, &env))?;
         Ok(value.veiled())

@@ -156,7 +156,7 @@ impl Evaluator {
 
     #[cold]
     fn ambiguous(&self, expr: &Expr, uses: &List) -> Error {
-        let path = self.program.source(expr.span).unwrap_or("name");
+        let path = self.source(expr.span).unwrap_or("name");
         let choices = crate::wording::listed((0..uses.len()).map(|index| format!("{path}[{index}]")), "or");
         let error =
             Error::new(format!("`{path}` could mean any of {} solids, as the name is used more than once", uses.len()));

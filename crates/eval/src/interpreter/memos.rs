@@ -1,7 +1,7 @@
 //! Incremental evaluation: each top-level statement keeps its result, with what it read to get there.
 
 use super::Evaluator;
-use crate::program::{MAIN, ModuleId};
+use crate::program::ModuleId;
 use crate::{Effects, Error, Result, Tag, Value, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
 use quadra_syntax::{ItemId, Name, Span};
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Changes whenever a value may have.
-type Version = u64;
+pub(super) type Version = u64;
 /// Of a name that no script defines.
 const UNDEFINED: Version = 0;
 /// Never current, so that whatever read it is always computed again.
@@ -54,58 +54,28 @@ impl Reads {
     }
 }
 
-#[derive(Default)]
-struct Cell {
-    memo: Option<Arc<Memo>>,
-    /// The last run in which the memo was found current.
-    checked: u64,
-    busy: bool,
-}
-
-#[derive(Default)]
-pub struct Memos {
-    cells: FxHashMap<ItemId, Cell>,
-    run: u64,
-    last_version: Version,
-    /// The statements of other files that this run needed.
-    imported: Vec<Arc<Memo>>,
-    pub computed: usize,
-}
-
-impl Memos {
-    pub fn restart(&mut self) {
-        self.run += 1;
-        self.computed = 0;
-        self.imported.clear();
+impl Memo {
+    /// The names that it read, in whichever file.
+    pub(super) fn names_read(&self) -> impl Iterator<Item = Name> {
+        self.reads.iter().filter_map(|read| match *read {
+            Read::Name(_, name, _) | Read::Skipped(_, name, _) => Some(name),
+            Read::Position(..) => None,
+        })
     }
 
-    pub fn forget(&mut self, statement: &Stmt) {
-        self.cells.remove(&statement.span.item);
-    }
-
-    /// Drops what this run did not need.
-    pub fn sweep(&mut self) {
-        self.cells.retain(|_, cell| cell.checked == self.run);
-    }
-
-    pub fn take_imported(&mut self) -> Vec<Arc<Memo>> {
-        std::mem::take(&mut self.imported)
-    }
-
-    pub fn is_busy(&self, statement: &Stmt) -> bool {
-        self.cells.get(&statement.span.item).is_some_and(|cell| cell.busy)
+    /// Whether it depends on more than the names that it read.
+    pub(super) fn is_volatile(&self) -> bool {
+        self.reads.iter().any(|read| matches!(read, Read::Position(..) | Read::Name(.., UNSETTLED)))
     }
 }
 
 impl Evaluator {
     /// The current result of a top-level statement. It fails only with [`Error::Halted`].
     pub(crate) fn force(&mut self, module: ModuleId, statement: &Arc<Stmt>) -> Result<Arc<Memo>> {
-        let cell = self.memos.cells.entry(statement.span.item).or_default();
-        if let Some(memo) = cell.memo.as_ref().filter(|_| cell.checked == self.memos.run) {
+        if let Some(memo) = self.memos.current(statement.span.item) {
             return Ok(memo.clone());
         }
-        cell.busy = true;
-        let old = cell.memo.clone();
+        let old = self.memos.begin(statement.span.item);
         let pending = self.pending.len();
         self.pending.extend(statement.defines());
         let memo = crate::with_stack(|| match old {
@@ -113,16 +83,9 @@ impl Evaluator {
             _ => Arc::new(self.compute(module, statement, old.as_deref())),
         });
         self.pending.truncate(pending);
-        let cell = self.memos.cells.entry(statement.span.item).or_default();
-        cell.busy = false;
-        if self.halt.is_some() {
-            return Err(Error::Halted);
-        }
-        (cell.memo, cell.checked) = (Some(memo.clone()), self.memos.run);
-        if module != MAIN {
-            self.memos.imported.push(memo.clone());
-        }
-        Ok(memo)
+        let memo = Some(memo).filter(|_| self.halt.is_none());
+        self.memos.finish(statement.span.item, memo.as_ref());
+        memo.ok_or(Error::Halted)
     }
 
     fn is_current(&mut self, memo: &Memo) -> bool {
@@ -130,9 +93,9 @@ impl Evaluator {
         !matches!(memo.statement.kind, StmtKind::Use { .. })
             && memo.reads.iter().all(|read| match read {
                 Read::Position(tag, name) => tag.name(&self.program) == *name,
-                Read::Skipped(module, name, item) => {
-                    self.program.modules[*module].names.get(name).is_some_and(|statement| statement.span.item == *item)
-                }
+                Read::Skipped(module, name, item) => self.program.modules[*module]
+                    .definition(*name)
+                    .is_some_and(|statement| statement.span.item == *item),
                 &Read::Name(module, name, version) => match self.resolve(module, name) {
                     Ok(None) => version == UNDEFINED,
                     Ok(Some((module, statement))) if !self.memos.is_busy(&statement) => {
@@ -166,7 +129,7 @@ impl Evaluator {
 
     /// The statement that `name` means at the top level of `module`.
     pub(super) fn resolve(&self, module: ModuleId, name: Name) -> Result<Option<(ModuleId, Arc<Stmt>)>> {
-        let defined_in = |module: ModuleId| Some((module, self.program.modules[module].names.get(&name)?.clone()));
+        let defined_in = |module: ModuleId| Some((module, self.program.modules[module].definition(name)?.clone()));
         if let Some(own) = defined_in(module) {
             return Ok(Some(own));
         }

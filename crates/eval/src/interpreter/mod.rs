@@ -9,6 +9,7 @@ mod names;
 mod operators;
 mod scope;
 mod statements;
+mod store;
 
 pub(crate) use blocks::{Order, misplaced};
 pub(crate) use calls::Arguments;
@@ -19,7 +20,7 @@ pub use statements::Setting;
 
 use crate::{Effects, Error, Program, Result, Tag, limits, solve, steps};
 use quadra_syntax::ast::Ident;
-use quadra_syntax::{Diagnostic, Name, Span};
+use quadra_syntax::{Diagnostic, Name, Script, Span};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -31,7 +32,9 @@ pub struct Evaluator {
     pub(crate) dragged: Option<(Name, f64)>,
     /// The first step that is not to run, nor any after it in its block.
     pub(crate) stop_before: Option<Span>,
-    pub(crate) memos: memos::Memos,
+    pub(crate) memos: store::Store,
+    /// An expression that is being evaluated on its own, for messages to quote.
+    pub(crate) input: Option<Arc<Script>>,
     pub(crate) cancel: Arc<AtomicBool>,
     /// Why the evaluation stopped, once it has.
     pub(crate) halt: Option<Diagnostic>,
@@ -71,7 +74,8 @@ impl Evaluator {
             settings: Vec::new(),
             dragged: None,
             stop_before: None,
-            memos: memos::Memos::default(),
+            memos: store::Store::default(),
+            input: None,
             cancel: Arc::default(),
             halt: None,
             frame: Frame::default(),
@@ -86,7 +90,7 @@ impl Evaluator {
 
     pub(crate) fn restart(&mut self) {
         (self.work, self.next_look, self.searches, self.halt) = (0, 0, 0, None);
-        self.memos.restart();
+        self.memos.restart(&self.program);
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -142,9 +146,13 @@ impl Evaluator {
         name
     }
 
+    pub(crate) fn source(&self, span: Span) -> Option<&str> {
+        self.program.source(span).or_else(|| self.input.as_ref()?.source(span))
+    }
+
     /// The text of an expression, for a message.
     pub fn quote(&self, span: Span) -> String {
-        match self.program.source(span) {
+        match self.source(span) {
             Some(text) if text.len() <= 48 && !text.contains('\n') => format!("`{text}`"),
             _ => "this".into(),
         }

@@ -80,7 +80,7 @@ impl Evaluator {
                 _ => {}
             }
         }
-        let Some(statement) = self.program.modules[env.module].names.get(&name) else { return false };
+        let Some(statement) = self.program.modules[env.module].definition(name) else { return false };
         let skipped = statement.value().is_some() && (no_function(statement) || self.memos.is_busy(statement));
         if skipped {
             self.frame.reads.note_skipped(env.module, name, statement.span.item);

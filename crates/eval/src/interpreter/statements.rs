@@ -61,11 +61,7 @@ impl Evaluator {
 
     fn typed(&mut self, text: &str, default: &Value, env: &Env) -> Result<Value> {
         let script = Script::parse_expression(text);
-        let expr = script.statements().find_map(|statement| match &statement.kind {
-            StmtKind::Expr(expr) => Some(expr),
-            _ => None,
-        });
-        match expr {
+        match script.expression() {
             Some(Expr { kind: ExprKind::Text(quoted), .. }) => Ok(Value::Text(quoted.clone())),
             _ if matches!(default, Value::Text(_)) => Value::text(text.into()),
             Some(expr) => self.eval(expr, env),

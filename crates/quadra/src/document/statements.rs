@@ -8,9 +8,9 @@ use quadra_syntax::{Item, Name, Script};
 
 /// The statement that defines `name`.
 pub fn definition(script: &Script, name: Name) -> Result<&Stmt> {
-    let found = script.statements().find(|statement| statement.defines().is_some_and(|ident| ident.name == name));
-    found.map(|statement| &**statement).ok_or_else(|| {
-        let names = script.statements().filter_map(|statement| Some(statement.defines()?.name.as_str()));
+    let found = script.items().iter().find(|item| item.defines == Some(name));
+    found.and_then(|item| item.statement.as_deref()).ok_or_else(|| {
+        let names = script.items().iter().filter_map(|item| Some(item.defines?.as_str()));
         let error = Error::new(format!("`{name}` is not defined"));
         wording::nearest(&name, names)
             .into_iter()
@@ -53,7 +53,7 @@ pub fn enter(script: &Script, input: &Script, statement: &Stmt, heading: &str) -
 /// Even a statement with a syntax error is known by its first words, so that it can be typed again.
 fn defines(script: &Script, item: &Item, name: Name) -> bool {
     match &item.statement {
-        Some(statement) => statement.defines().is_some_and(|ident| ident.name == name),
+        Some(_) => item.defines == Some(name),
         None => {
             let mut words = significant(&script.text()[item.range.clone()]).map(|token| token.text);
             words.find(|word| !["param", "measure", "fn"].contains(word)) == Some(&name)

@@ -76,9 +76,10 @@ impl Repl {
     }
 
     pub(super) fn show_changes(&mut self, before: &Evaluation, focus: &Range<usize>) {
-        let after = self.evaluation.clone();
-        let mut news = News::default();
+        let (after, mut news) = (&self.evaluation, News::default());
+        let mut has_diagnostics = !after.general_errors().is_empty();
         for (statement, value, effects) in after.changed_since(before) {
+            has_diagnostics |= !effects.diagnostics.is_empty();
             let name = statement.defines().map(|ident| ident.name);
             let old = name.and_then(|name| before.effects_of(name));
             news.note_waiting(statement, effects, old, after.program(), focus);
@@ -93,7 +94,9 @@ impl Repl {
                 say(&format!("... and {} more", lines.len() - MOST_LINES));
             }
         }
-        self.show(&new_diagnostics(before, &after));
+        if has_diagnostics {
+            self.show(&new_diagnostics(before, after));
+        }
     }
 }
 
@@ -210,15 +213,13 @@ fn moves(owner: Name, old: &Shape, new: &Shape) -> Vec<String> {
 /// The errors and warnings that were not there before, but for those about names that are not defined yet.
 fn new_diagnostics(before: &Evaluation, after: &Evaluation) -> Vec<Diagnostic> {
     let mut found = after.diagnostics();
-    if !found.is_empty() {
-        let key = |program: &Program, raw: &Raw| {
-            (raw.message.clone(), raw.help.clone(), raw.span.and_then(|span| program.source(span)).map(String::from))
-        };
-        let old: HashSet<_> = before.diagnostics().into_iter().map(|raw| key(before.program(), raw)).collect();
-        let waiting: HashSet<Span> = after.unknown_names().map(|unknown| unknown.1).collect();
-        found.retain(|raw| {
-            !old.contains(&key(after.program(), raw)) && !raw.span.is_some_and(|span| waiting.contains(&span))
-        });
-    }
+    let key = |program: &Program, raw: &Raw| {
+        (raw.message.clone(), raw.help.clone(), raw.span.and_then(|span| program.source(span)).map(String::from))
+    };
+    let old: HashSet<_> = before.diagnostics().into_iter().map(|raw| key(before.program(), raw)).collect();
+    let waiting: HashSet<Span> = after.unknown_names().map(|unknown| unknown.1).collect();
+    found.retain(|raw| {
+        !old.contains(&key(after.program(), raw)) && !raw.span.is_some_and(|span| waiting.contains(&span))
+    });
     found.into_iter().map(|raw| Diagnostic::new(raw, after.program())).collect()
 }

@@ -90,16 +90,9 @@ impl Repl {
         let (name, script) = (Name::new(words[0]), self.script());
         let text = words[1].strip_prefix('=').map_or(words[1], str::trim_start);
         let input = Script::parse_expression(text);
-        let expr = input.statements().find_map(|statement| match &statement.kind {
-            StmtKind::Expr(expr) => Some(expr),
-            _ => None,
-        });
-        let old = self
-            .evaluation
-            .parameters()
-            .find(|parameter| parameter.name == name)
-            .map(|parameter| parameter.default.clone());
-        let value = match (expr, &old) {
+        let parameter = self.evaluation.effects_of(name).and_then(|effects| effects.parameter.as_ref());
+        let old = parameter.map(|parameter| parameter.default.clone());
+        let value = match (input.expression(), &old) {
             (Some(expr), old) if matches!(expr.kind, ExprKind::Text(_)) || !matches!(old, Some(Value::Text(_))) => {
                 input.source(expr.span).unwrap_or(text).to_owned()
             }
@@ -126,12 +119,14 @@ impl Repl {
     }
 
     pub(super) fn undo(&mut self, _: &[&str]) -> Result<()> {
+        self.look_past_stage();
         let undone = self.document.lock().undo().ok_or_else(|| Error::new("there is nothing to undo"))?;
         say(&format!("undid {}", brief(&undone)));
         self.follow()
     }
 
     pub(super) fn redo(&mut self, _: &[&str]) -> Result<()> {
+        self.look_past_stage();
         let redone = self.document.lock().redo().ok_or_else(|| Error::new("there is nothing to redo"))?;
         say(&format!("redid {}", brief(&redone)));
         self.follow()

@@ -20,7 +20,7 @@ use crate::Diagnostic;
 use crate::cli::{complain, print};
 use crate::document::{Document, Draft, Shared, statements, steps::Steps};
 use crate::report::{Facts, Style, render_all, summary};
-use quadra_eval::{Error, Evaluation, Location, Output, Result, Session, Value, wording};
+use quadra_eval::{Error, Evaluation, Location, Output, Program, Result, Session, Value, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
 use quadra_syntax::{Script, Span};
 use std::path::Path;
@@ -180,11 +180,25 @@ impl Repl {
     /// Brings the evaluation up to date with the document, which another thread may have changed too.
     fn refresh(&mut self) -> Result<()> {
         let program = self.document.lock().shown().clone();
+        self.evaluate(program)
+    }
+
+    fn evaluate(&mut self, program: Arc<Program>) -> Result<()> {
         if !Arc::ptr_eq(&program, self.evaluation.program()) {
             self.session.set_program(program);
             self.evaluation = Some(self.session.evaluate()).filter(|new| !new.was_cancelled()).ok_or(Error::Halted)?;
         }
         Ok(())
+    }
+
+    /// An edit ends the stage, and what it changes is told against the whole model, not against that stage.
+    fn look_past_stage(&mut self) {
+        let whole = Some(self.document.lock())
+            .filter(|document| document.stage().is_some())
+            .map(|document| document.program().clone());
+        if let Some(program) = whole {
+            let _ = self.evaluate(program);
+        }
     }
 
     /// Makes an edit unless it is at fault itself, and shows what came of it.
@@ -196,6 +210,7 @@ impl Repl {
 
     /// Like [`Repl::edit`], but returns the faults for which the edit was refused.
     fn try_edit(&mut self, draft: &Draft, description: &str) -> Result<Vec<Diagnostic>> {
+        self.look_past_stage();
         let (proposal, before) = {
             let document = self.document.lock();
             (document.propose(draft), document.program().clone())

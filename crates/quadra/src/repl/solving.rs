@@ -8,7 +8,7 @@ use crate::export::unwritable;
 use crate::report::summary;
 use quadra_eval::solve::{self, Record};
 use quadra_eval::{Error, Evaluation, Result, wording};
-use quadra_syntax::ast::{Expr, StmtKind};
+use quadra_syntax::ast::Expr;
 use quadra_syntax::{Name, Script};
 use std::io::Write;
 
@@ -88,9 +88,7 @@ impl Repl {
     ) -> Result<()> {
         let script = self.whole_script()?;
         let input = self.parsed(Script::parse_expression(path))?;
-        let Some(StmtKind::Expr(expr)) = input.statements().next().map(|statement| &statement.kind) else {
-            return Err(Error::Reported);
-        };
+        let expr = input.expression().ok_or(Error::Reported)?;
         let written = unknowns::written_at(&script, expr)?;
         let draft = change(&script, written, &self.evaluation)?;
         let start = script.range(written.span).unwrap_or_default().start;

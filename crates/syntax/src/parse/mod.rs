@@ -9,7 +9,6 @@ use crate::tokens::{Kind, significant};
 use crate::{Diagnostic, Item, ItemId, Name, Span};
 use pest::Parser;
 use quadra_grammar::{Grammar, Rule};
-use std::sync::Arc;
 
 /// How deep brackets, signs, powers and members may nest.
 pub const MAX_NESTING: usize = 200;
@@ -37,7 +36,7 @@ pub fn item(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<I
         let pair = pairs.next().filter(|pair| pair.as_rule() == Rule::statement)?;
         let (base, mut end) = (pair.as_span().start(), pair.as_span().end());
         let mut builder = Builder { text, item: ItemId::fresh(), base, depth: 0, errors };
-        let statement = builder.statement(pair).map(Arc::new);
+        let statement = builder.statement(pair);
         if let Some(brace) = pairs.next() {
             end = brace.as_span().end();
             if statement.is_some() {
@@ -45,7 +44,7 @@ pub fn item(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<I
                 builder.errors.extend(error);
             }
         }
-        Some(Item { id: builder.item, range: offset + base..offset + end, statement })
+        Some(Item::new(builder.item, offset + base..offset + end, statement))
     })
 }
 
@@ -63,7 +62,7 @@ pub fn expression(text: &str, errors: &mut Vec<Diagnostic>) -> Item {
         });
         let expr = expr.map_err(|error| builder.errors.push(*error)).ok();
         let statement = expr.map(|expr| Stmt { off: false, label: None, span: expr.span, kind: StmtKind::Expr(expr) });
-        Item { id: builder.item, range: 0..text.len(), statement: statement.map(Arc::new) }
+        Item::new(builder.item, 0..text.len(), statement)
     })
 }
 
@@ -90,7 +89,7 @@ pub fn too_deep(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Opti
     })?;
     let id = ItemId::fresh();
     errors.push(nesting_error().at(Span { item: id, start: 0, end: token.text.len() as u32 }));
-    Some(Item { id, range: offset + token.range.start..offset + token.range.end, statement: None })
+    Some(Item::new(id, offset + token.range.start..offset + token.range.end, None))
 }
 
 fn nesting_error() -> Diagnostic {
