@@ -134,6 +134,7 @@ impl Frame {
         // Tight packing halves the file, but runs on one thread: for a large picture it would outlast the drawing.
         let is_small = self.colors.len() <= 400_000;
         encoder.set_compression(if is_small { png::Compression::Balanced } else { png::Compression::Fast });
+        encoder.set_filter(png::Filter::Up);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.colors.as_flattened())?;
         writer.finish()?;

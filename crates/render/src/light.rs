@@ -72,11 +72,14 @@ impl Lighting {
     /// The colours of up to four samples, each at a point of the screen and open to a share of the sky.
     #[inline]
     pub fn colors(&self, samples: [(&Sample, Vec2, f32); 4]) -> [Rgba; 4] {
-        let each = |part: &dyn Fn(&(&Sample, Vec2, f32)) -> f32| f32x4::from_array(samples.each_ref().map(part));
-        let x = each(&|(_, pixel, _)| ((pixel.x - self.middle.x) * self.pitch) as f32);
-        let y = each(&|(_, pixel, _)| ((self.middle.y - pixel.y) * self.pitch) as f32);
-        let normal = [0, 1, 2].map(|k| each(&|(sample, ..)| sample.normal[k]));
-        let [key, rest, gloss] = self.light([x, y], normal, each(&|sample| sample.2)).map(f32x4::to_array);
+        let mut parts = [[0.0; 4]; 6];
+        for (i, (sample, pixel, open)) in samples.into_iter().enumerate() {
+            let place = (pixel - self.middle) * self.pitch;
+            (parts[0][i], parts[1][i], parts[5][i]) = (place.x as f32, -place.y as f32, open);
+            (parts[2][i], parts[3][i], parts[4][i]) = (sample.normal.x, sample.normal.y, sample.normal.z);
+        }
+        let [x, y, normal @ .., open] = parts.map(f32x4::from_array);
+        let [key, rest, gloss] = self.light([x, y], normal, open).map(f32x4::to_array);
         std::array::from_fn(|i| {
             let (sample, pixel, _) = samples[i];
             let albedo = self.srgb.decode(sample.color);

@@ -7,7 +7,7 @@ use crate::grid::{Grid, Sample, Seen, center};
 
 /// How far a surface shades another, as a share of the picture's shorter side.
 const RADIUS: f32 = 0.06;
-const TAPS: usize = 10;
+const TAPS: usize = 8;
 /// Each point of a 4 × 4 block looks in other directions, and the blur gathers exactly one block.
 const BLUR: [f32; 5] = [0.5, 1.0, 1.0, 1.0, 0.5];
 

@@ -124,10 +124,18 @@ impl Viewport {
         [self.eye + across * self.pitch[0], forward + across * self.pitch[1]]
     }
 
+    /// How each half of [`Viewport::ray`] changes from one column to the next, and from one row to the next.
+    #[inline]
+    pub(crate) fn ray_rates(&self) -> [[Vec3; 2]; 2] {
+        let [right, up, _] = self.camera.axes();
+        self.pitch.map(|pitch| [right * pitch, up * -pitch])
+    }
+
     /// A vector's parts to the right, up and forward.
     #[inline]
     pub(crate) fn turned(&self, vector: Vec3) -> Vec3 {
-        Vec3::from(self.camera.axes().map(|axis| axis.dot(&vector)))
+        let [right, up, forward] = self.camera.axes();
+        Vec3::new(right.dot(&vector), up.dot(&vector), forward.dot(&vector))
     }
 
     /// [`Viewport::unproject`], from the eye and in the camera's axes.

@@ -91,7 +91,7 @@ impl Leaf {
 
     /// Stops each of the `chosen` rays, at most a packet of them, at the first face between two depths.
     pub fn trace(&mut self, body: &Body, viewport: &Viewport, range: [f64; 2], chosen: &[u32], rays: &mut [Ray]) {
-        self.packet.load(chosen.len(), |ray| viewport.ray(rays[chosen[ray] as usize].pixel));
+        self.packet.load(viewport, chosen.len(), |ray| rays[chosen[ray] as usize].pixel);
         for crossing in &self.crossings {
             self.packet.pass(body.sheet(crossing.sheet), range, &mut self.passages[crossing.passages.clone()]);
         }
@@ -158,20 +158,17 @@ impl Leaf {
         })
     }
 
-    /// Where faces coincide, finds for each ray the first whose active zone holds its point: the one by which the
-    /// formula changes there.
-    fn attribute(&self, ops: &[Op], depths: &Depths, mut among: Mask, record: &mut impl FnMut(Mask, u32)) {
-        if let Op::Side { instance, .. } = ops[0] {
-            return record(among, instance);
-        }
-        let mut children = children(ops).peekable();
-        while let Some(child) = children.next().filter(|_| among != 0) {
-            let changed = match children.peek() {
-                Some(_) => self.holds(child, depths, true, among) ^ self.holds(child, depths, false, among),
-                None => among,
-            };
-            self.attribute(child, depths, changed, record);
-            among &= !changed;
+    /// Where faces coincide, finds for each ray those whose active zone holds its point: the ones by which the formula
+    /// changes there.
+    fn attribute(&self, ops: &[Op], depths: &Depths, among: Mask, record: &mut impl FnMut(Mask, u32)) {
+        match ops[0] {
+            _ if among == 0 => {}
+            Op::Side { instance, .. } => record(among, instance),
+            Op::Guard { .. } => self.attribute(&ops[1..], depths, among, record),
+            _ => children(ops).for_each(|child| {
+                let changed = self.holds(child, depths, true, among) ^ self.holds(child, depths, false, among);
+                self.attribute(child, depths, changed, record);
+            }),
         }
     }
 }

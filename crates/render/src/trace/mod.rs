@@ -51,6 +51,10 @@ struct Ray {
 impl Ray {
     #[inline]
     fn stop(&mut self, hit: Hit, body: &Body) {
+        // Of flush faces the one written first shows, however the formula happens to order them.
+        if self.hit.is_some_and(|known| known.depth == hit.depth && known.instance < hit.instance) {
+            return;
+        }
         // A later part must be clearly nearer, or coincident faces of two parts would flicker.
         self.limit = hit.depth - 64.0 * body.model.tolerance().length;
         self.hit = Some(hit);

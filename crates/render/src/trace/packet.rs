@@ -1,8 +1,10 @@
 //! Up to 64 rays at once: where they pass through sheets, in vector registers, and sets of them, as bits.
 
-use quadra_geometry::{Surface, Vec3};
+use quadra_geometry::{Surface, Vec2, Vec3};
 use quadra_solid::{Curve, Sheet};
 use wide::f64x4;
+
+use crate::Viewport;
 
 pub(super) const WIDTH: usize = 64;
 const QUADS: usize = WIDTH / 4;
@@ -27,19 +29,27 @@ impl Passage {
 
 #[derive(Default)]
 pub(super) struct Packet {
+    /// Their points at depth zero, and their change with depth.
     rays: [[Vectors; 2]; QUADS],
     count: usize,
 }
 
 impl Packet {
-    /// Each ray is its point at depth zero, and its change with depth.
+    /// Takes up the rays through `count` points of the screen.
     #[inline]
-    pub fn load(&mut self, count: usize, ray: impl Fn(usize) -> [Vec3; 2]) {
+    pub fn load(&mut self, viewport: &Viewport, count: usize, pixel: impl Fn(usize) -> Vec2) {
         self.count = count;
-        for quad in 0..self.quads() {
-            let rays: [_; 4] = std::array::from_fn(|lane| ray((4 * quad + lane).min(count - 1)));
-            for (end, vectors) in self.rays[quad].iter_mut().enumerate() {
-                *vectors = std::array::from_fn(|k| f64x4::from_array(std::array::from_fn(|lane| rays[lane][end][k])));
+        let (first, rates) = (pixel(0), viewport.ray_rates());
+        let (base, quads) = (viewport.ray(first), self.quads());
+        for (quad, ray) in self.rays[..quads].iter_mut().enumerate() {
+            let (mut x, mut y) = ([0.0; 4], [0.0; 4]);
+            for lane in 0..4 {
+                let offset = pixel((4 * quad + lane).min(count - 1)) - first;
+                (x[lane], y[lane]) = (offset.x, offset.y);
+            }
+            for end in 0..2 {
+                let across = plus(splat(base[end]), splat(rates[end][0]), f64x4::from_array(x));
+                ray[end] = plus(across, splat(rates[end][1]), f64x4::from_array(y));
             }
         }
     }
@@ -86,7 +96,7 @@ impl Packet {
     fn each(&self, anchor: Vec3, passage: &mut Passage, ends: impl Fn(Vectors, Vectors) -> [f64x4; 2]) {
         let anchor = splat(anchor);
         for (quad, &[origin, step]) in self.rays[..self.quads()].iter().enumerate() {
-            let from = std::array::from_fn(|k| origin[k] - anchor[k]);
+            let from = [origin[0] - anchor[0], origin[1] - anchor[1], origin[2] - anchor[2]];
             [passage.ends[0][quad], passage.ends[1][quad]] = ends(from, step);
         }
     }

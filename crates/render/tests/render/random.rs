@@ -56,6 +56,13 @@ fn compare(tree: &Tree, camera: Camera) -> Tally {
 }
 
 #[test]
+fn flush_faces_in_a_wide_union_are_drawn_in_the_order_that_they_are_picked() {
+    for seed in [24, 49, 147] {
+        assert_eq!(compare(&Family::Lattice.tree(seed), camera(seed)).wrong, 0, "{seed}");
+    }
+}
+
+#[test]
 fn the_face_drawn_and_picked_is_the_one_that_a_ray_cast_finds() {
     for family in Family::ALL {
         let check = |seed| {
