@@ -8,6 +8,7 @@ use quadra_geometry::{Aabb, Motion, Surface, Vec3};
 use quadra_solid::{Blend, Chart, Curve, Model, Node, Place, Shape as Form, Sheet, Solid};
 use quadra_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
@@ -118,20 +119,12 @@ impl Checker {
             (placed, Motion::IDENTITY)
         };
         let key = std::ptr::from_ref(solid.node());
-        if !self.models.contains_key(&key) {
-            self.models.insert(
-                key,
-                (
-                    solid.clone(),
-                    Arc::new(
-                        Some(solid)
-                            .filter(|solid| solid.primitive_count() <= MOST_PRIMITIVES)
-                            .and_then(|solid| Model::new(solid).ok())?,
-                    ),
-                ),
-            );
-        }
-        Some((self.models[&key].1.clone(), back))
+        let known = match self.models.entry(key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(_) if solid.primitive_count() > MOST_PRIMITIVES => return None,
+            Entry::Vacant(place) => place.insert((solid.clone(), Arc::new(Model::new(solid).ok()?))),
+        };
+        Some((known.1.clone(), back))
     }
 }
 
