@@ -107,3 +107,25 @@ pub fn assert_near(got: &Json, wanted: impl Into<Json>, tolerance: f64) {
     let wanted = wanted.into();
     assert!(agree(got, &wanted, tolerance), "got {got}, wanted {wanted}");
 }
+
+/// Asserts that a page of the docs has this text. With `QUADRA_BLESS` set, it is given the text first.
+#[track_caller]
+pub fn assert_page(page: &str, text: &str) {
+    if std::env::var_os("QUADRA_BLESS").is_some() {
+        std::fs::write(in_project(page), text).unwrap();
+    }
+    let old = std::fs::read_to_string(in_project(page)).unwrap();
+    let difference = old.lines().zip(text.lines()).find(|(old, new)| old != new);
+    assert!(
+        old.lines().eq(text.lines()),
+        "{page} is stale at {difference:?}: run this test with QUADRA_BLESS=1, and read the change"
+    );
+}
+
+/// A seeded source of numbers below a given count.
+pub fn dice(mut seed: u64) -> impl FnMut(usize) -> usize {
+    move |count| {
+        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (seed >> 33) as usize % count
+    }
+}

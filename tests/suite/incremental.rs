@@ -63,11 +63,7 @@ fn random_edits_give_what_a_fresh_start_gives() {
         "é = 1\n",
         "\"",
     ];
-    let mut seed = 1u64;
-    let mut below = |count: usize| {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (seed >> 33) as usize % count
-    };
+    let mut below = crate::harness::dice(1);
     let (mut pieces, mut live) = (Vec::new(), session(""));
     let mut evaluated = 0;
     for _ in 0..6000 {

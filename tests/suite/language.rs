@@ -4,8 +4,9 @@
 //! `#! error: words` or `#! warning: words` says that its line has a diagnostic with those words in its message;
 //! words after ` | ` must be in its help. Any other diagnostic fails the test.
 
-use crate::harness::project_files;
+use crate::harness::{dice, in_project, project_files};
 use quadra::{Diagnostic, Script};
+use quadra_syntax::tokens::tokens;
 use std::path::Path;
 
 #[test]
@@ -44,4 +45,33 @@ fn says(diagnostic: &Diagnostic, expected: &str) -> bool {
     diagnostic.is_error() == (severity == "error")
         && diagnostic.message().contains(message)
         && diagnostic.help().unwrap_or("").contains(help)
+}
+
+/// Whatever is done to a script, running it and drawing its diagnostics does not panic.
+#[test]
+fn damaged_scripts_get_diagnostics() {
+    let texts = ["syntax", "values", "paths"]
+        .map(|name| std::fs::read_to_string(in_project(&format!("tests/language/{name}.csg"))).unwrap());
+    let cases: Vec<Vec<&str>> = texts
+        .iter()
+        .flat_map(|text| text.split("# ---"))
+        .map(|case| tokens(case).skip_while(|token| token.text != "\n").map(|token| token.text).collect())
+        .filter(|case: &Vec<&str>| case.len() > 9)
+        .collect();
+    let odd =
+        ["“", "é", "\r", "\u{85}", "\0", "\\", "~", "#", "\u{2028}", "1e308", "{", "}", "(", "\"", " where {", "off "];
+    let mut below = dice(7);
+    for _ in 0..std::env::var("QUADRA_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap()) {
+        let mut case = cases[below(cases.len())].clone();
+        for _ in 0..=below(3) {
+            let (at, donor) = (below(case.len()), &cases[below(cases.len())]);
+            let new = [donor[below(donor.len())], odd[below(odd.len())], ""][below(3)];
+            case.splice(at..at + below(2), [new]);
+        }
+        let text = case.concat();
+        let drawn = std::panic::catch_unwind(|| {
+            Script::new("m.csg", &text).run().diagnostics().iter().map(Diagnostic::to_string).collect::<String>()
+        });
+        assert!(drawn.is_ok_and(|drawn| !drawn.contains("Failed to read")), "{text:?}");
+    }
 }

@@ -11,3 +11,4 @@ mod repl;
 mod steps;
 #[cfg(unix)]
 mod terminal;
+mod tutorial;

@@ -1,6 +1,6 @@
 //! The reference of built-ins, and the scripts that users copy.
 
-use crate::harness::{in_project, project_files};
+use crate::harness::{assert_page, in_project, project_files};
 use quadra::Script;
 use quadra_eval::builtins::{CONSTANTS, TOPICS};
 
@@ -48,10 +48,5 @@ fn the_reference_page_is_what_the_tables_give() {
     }
     page += "\n## Constants\n\n| Name | Meaning |\n|---|---|\n";
     page.extend(CONSTANTS.iter().map(|(name, doc)| format!("| `{name}` | {doc} |\n")));
-    let path = in_project("docs/builtins.md");
-    if std::env::var_os("QUADRA_BLESS").is_some() {
-        std::fs::write(&path, &page).unwrap();
-    }
-    let is_current = std::fs::read_to_string(&path).is_ok_and(|text| text.replace("\r\n", "\n") == page);
-    assert!(is_current, "docs/builtins.md is stale: run `QUADRA_BLESS=1 cargo test -p quadra-tests reference`");
+    assert_page("docs/builtins.md", &page);
 }

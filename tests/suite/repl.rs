@@ -273,36 +273,3 @@ fn every_builtin_has_help() {
             && quadra_eval::builtins::functions().iter().all(|function| done.out.contains(function.builtin.signature))
     );
 }
-
-/// In a block fenced as `repl`, lines after `> ` or `. ` are typed, and the rest is what must be shown.
-#[test]
-fn the_tutorial_is_a_true_transcript() {
-    const MARK: &str = "\"next line\"";
-    let page = std::fs::read_to_string(in_project("docs/tutorial.md")).unwrap().replace("\r\n", "\n");
-    let blocks = page.split("```repl\n").skip(1).map(|block| block.split("```").next().unwrap());
-    let (mut typed, mut wanted) = (String::new(), String::new());
-    for line in blocks.flat_map(str::lines) {
-        match (line.strip_prefix("> "), line.strip_prefix(". ")) {
-            (Some(first), _) => {
-                typed += &format!("{MARK}\n{first}\n");
-                wanted += &format!("{MARK}\n");
-            }
-            (_, Some(further)) => typed += &format!("{further}\n"),
-            _ => wanted += &format!("{line}\n"),
-        }
-    }
-    let folder = Folder::with("typed", typed);
-    let screen = std::fs::File::create(folder.path("screen")).unwrap();
-    let mut command = folder.command(&["repl"]);
-    command
-        .stdin(std::fs::File::open(folder.path("typed")).unwrap())
-        .stderr(screen.try_clone().unwrap())
-        .stdout(screen);
-    command.status().unwrap();
-    let shown = folder.read("screen");
-    assert!(wanted.matches(MARK).count() > 20);
-    for (shown, wanted) in shown.split(MARK).zip(wanted.split(MARK)) {
-        assert_eq!(shown.trim_end(), wanted.trim_end());
-    }
-    assert_eq!(shown.matches(MARK).count(), wanted.matches(MARK).count());
-}

@@ -84,7 +84,8 @@ impl Repl {
             let old = name.and_then(|name| before.effects_of(name));
             news.note_waiting(statement, effects, old, after.program(), focus);
             if let Some(name) = name {
-                news.note_value(statement, name, before.value(name), value, effects);
+                news.note_value(statement, name, before.value(name), value);
+                news.note_solve(name, old, effects);
                 news.note_steps(name, (before.program(), old), (after.program(), effects));
             }
         }
@@ -109,14 +110,7 @@ struct News {
 }
 
 impl News {
-    fn note_value(
-        &mut self,
-        statement: &Stmt,
-        name: Name,
-        old: Option<&Value>,
-        new: Option<&Value>,
-        effects: &Effects,
-    ) {
+    fn note_value(&mut self, statement: &Stmt, name: Name, old: Option<&Value>, new: Option<&Value>) {
         match (old, new, &statement.kind) {
             (Some(old), Some(new), StmtKind::Measure(..)) if old.to_string() == new.to_string() => {}
             (Some(old), Some(new), StmtKind::Measure(..)) => self.values.push(format!("{name} = {new} (was {old})")),
@@ -124,8 +118,15 @@ impl News {
             (Some(Value::Shape(old)), Some(Value::Shape(new)), _) => self.moves.extend(moves(name, old, new)),
             _ => {}
         }
-        if let ([record], Some(_)) = (&effects.solves[..], new) {
-            self.values.push(format!("{name}: {}", summary::solved(record)));
+    }
+
+    fn note_solve(&mut self, name: Name, old: Option<&Effects>, new: &Effects) {
+        let standing = |effects: &Effects| match &effects.solves[..] {
+            [record] => Some(summary::solved(record)),
+            _ => None,
+        };
+        if let Some(standing) = standing(new).filter(|new| Some(new) != old.and_then(standing).as_ref()) {
+            self.values.push(format!("{name}: {standing}"));
         }
     }
 

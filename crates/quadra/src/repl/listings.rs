@@ -4,6 +4,7 @@ use super::changes::status;
 use super::{Repl, brief, say};
 use crate::document::steps::Steps;
 use crate::document::{Stage, statements};
+use quadra_eval::shape::Face;
 use quadra_eval::steps::{Record, Status};
 use quadra_eval::value::describe_motion;
 use quadra_eval::{Result, Shape, Tag, wording};
@@ -89,6 +90,15 @@ impl Repl {
     pub(super) fn faces(&mut self, words: &[&str]) -> Result<()> {
         let solid = self.solid_at(words[0])?;
         let (count, mut rows, mut unnamed) = (solid.solid().primitive_count(), Vec::new(), 0);
+        // A swept Boolean of profiles has faces of its own, besides those of its operands.
+        for word in solid.member_names().into_iter().filter(|_| count > 1) {
+            rows.extend(
+                solid
+                    .member(Name::new(word))?
+                    .and_then(|member| member.get::<Face>())
+                    .map(|face| (format!("{}.{word}", words[0]), face)),
+            );
+        }
         for primitive in 0..count.min(MOST as u64) {
             let Some(path) = solid.path_to(primitive) else {
                 unnamed += 1;
