@@ -81,6 +81,7 @@ impl Search<'_> {
             self.found.extend([1.0, -1.0].map(|sense| self.start_of_continuum(sense)).into_iter().flatten());
         }
         let [low, high] = self.path.range(self.pair.tolerance.size);
+        let mut refined = Vec::new();
         for (amount, half) in self.estimates() {
             let amount = self.path.wrapped(amount);
             if !(low..=high).contains(&amount) {
@@ -88,9 +89,11 @@ impl Search<'_> {
             }
             for meeting in self.meetings(amount) {
                 let stop = self.stop(amount, meeting);
-                if meeting.height().abs() <= 1.5 * half * stop.speed + self.slack(amount) && !self.leads_to_known(&stop)
+                if meeting.height().abs() <= 1.5 * half * stop.speed + self.slack(amount)
+                    && !refined.iter().any(|known| self.leads_to(&stop, known))
                 {
                     let stop = self.refine(stop);
+                    refined.extend(self.touches(stop.amount, &stop.meeting).then_some(stop));
                     if !is_continuum || stop.rate.abs() > 1e-7 * stop.speed {
                         self.keep(stop);
                     }
@@ -249,13 +252,13 @@ impl Search<'_> {
         (next.rate.abs() <= 1e-11 * next.speed && self.touches(next.amount, &next.meeting)).then_some(next)
     }
 
-    /// Whether a Newton step lands so near a solution already found that it can only lead there.
-    fn leads_to_known(&self, stop: &Stop) -> bool {
+    /// Whether this is the common normal of a solution already refined, and a Newton step lands close by it.
+    fn leads_to(&self, stop: &Stop, known: &Stop) -> bool {
         let landing = stop.amount - stop.meeting.height() / stop.rate;
-        let is_known = |&(verdict, known): &(Verdict, f64)| {
-            verdict == Verdict::Clean && (landing - known).abs() <= self.pair.amount_slack(self.path)
-        };
-        self.found.iter().any(is_known)
+        let moved = (stop.meeting.point - known.meeting.point).norm() / self.pair.tolerance.size;
+        (landing - known.amount).abs() <= 0.1 * (stop.amount - known.amount).abs()
+            && (stop.meeting.normal - known.meeting.normal).norm() + moved < 0.2
+            && stop.rate * known.rate > 0.0
     }
 
     fn slack(&self, amount: f64) -> f64 {
