@@ -42,7 +42,12 @@ enum Meridian {
 impl Chart {
     /// `t` is measured from `toward`, as far as that is square to the axis.
     pub fn new(sheet: &Sheet, toward: Vec3) -> Chart {
-        let (origin, z) = sheet.surface.anchor();
+        Chart::about(sheet, sheet.surface.anchor().1, toward)
+    }
+
+    /// Only for a sphere may the unit axis `z` be other than the surface's own.
+    pub fn about(sheet: &Sheet, z: Vec3, toward: Vec3) -> Chart {
+        let origin = sheet.surface.anchor().0;
         let x = reject(toward, z).try_normalize(0.1 * toward.norm()).unwrap_or_else(|| perpendicular(z));
         let frame = Motion { linear: quadra_geometry::Mat3::from_columns(&[x, z.cross(&x), z]), shift: origin };
         let to_world = sheet.stretch().map_or(frame, |stretch| frame.then(stretch));
@@ -149,14 +154,23 @@ impl Chart {
         }
     }
 
+    /// The area between two values of `s`, for each unit of `t`, in the chart's own frame.
+    pub fn area_between(&self, from: f64, to: f64) -> f64 {
+        match self.meridian {
+            Meridian::None => to - from,
+            Meridian::Straight { .. } => (to - from) * self.profile((from + to) / 2.0).x,
+            Meridian::Round { major, minor } => minor * (major * (to - from) + minor * (to.sin() - from.sin())),
+        }
+    }
+
     /// The values of `s` that lie on the sheet, or `None` if `s` goes right round.
     pub fn s_limits(&self) -> Option<[f64; 2]> {
         match self.meridian {
             Meridian::Straight { radius: 0.0, .. } => Some([0.0, f64::INFINITY]),
             Meridian::None | Meridian::Straight { .. } => Some([f64::NEG_INFINITY, f64::INFINITY]),
             Meridian::Round { major: 0.0, .. } => Some([-FRAC_PI_2, FRAC_PI_2]),
-            Meridian::Round { major, minor } if major < minor => {
-                let limit = (-major / minor).min(1.0).acos();
+            Meridian::Round { major, minor } if major < minor * (1.0 + 1e-9) => {
+                let limit = (-major / minor).clamp(-1.0, 1.0).acos();
                 Some([-limit, limit])
             }
             Meridian::Round { .. } => None,
@@ -231,6 +245,15 @@ pub fn angles_over(low: Vec2, high: Vec2) -> [f64; 2] {
 }
 
 impl Window {
+    /// Halved until no angle of it is more than a half turn.
+    pub fn in_half_turns(&self, chart: &Chart) -> Vec<Window> {
+        let is_wide = |across_t: bool| self.size()[usize::from(!across_t)] > 1.01 * PI;
+        match (!chart.is_flat() && is_wide(true), chart.is_doubly_curved() && is_wide(false)) {
+            (false, false) => vec![*self],
+            (across_t, _) => self.halves(across_t).iter().flat_map(|half| half.in_half_turns(chart)).collect(),
+        }
+    }
+
     /// Cut across `t`, or else across `s`.
     pub fn halves(&self, across_t: bool) -> [Window; 2] {
         let halve = |[from, to]: [f64; 2]| [[from, (from + to) / 2.0], [(from + to) / 2.0, to]];

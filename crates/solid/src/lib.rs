@@ -8,6 +8,7 @@
 mod chart;
 mod curve;
 mod error;
+mod events;
 mod formula;
 mod measure;
 mod model;
@@ -22,6 +23,7 @@ mod zone;
 pub use chart::{Chart, Window, angles_over};
 pub use curve::Curve;
 pub use error::{ShapeError, SolidError};
+pub use events::eased;
 pub use formula::{Formula, Op, Probe};
 pub use measure::{Measures, Place};
 pub use model::{Instance, MAX_FACES, MAX_PRIMITIVES, Model, Patch};

@@ -32,6 +32,8 @@ struct Stretch {
 pub struct Cut {
     /// Where it crosses, in order. A mere touch is no crossing.
     pub crossings: Parameters,
+    /// The ends and turning points at which it is on the sheet.
+    pub touches: SmallVec<[f64; 2]>,
     /// The level at its start, at each turning point in order, and at its end.
     pub levels: Parameters,
 }
@@ -92,7 +94,30 @@ impl Sheet {
 
     /// Where the curve crosses the sheet between two parameters.
     pub fn cut(&self, curve: &Curve, range: [f64; 2]) -> Cut {
-        self.trace(curve, range, true)
+        self.trace(curve, range, Some(self.noise))
+    }
+
+    /// The same, where a curve that comes within `touching` of the sheet, from either side, only touches it.
+    pub fn cut_within(&self, curve: &Curve, range: [f64; 2], touching: f64) -> Cut {
+        self.trace(curve, range, Some(touching))
+    }
+
+    /// The nearest point of the sheet, to a point that is near it already.
+    pub fn projected(&self, point: Vec3) -> Vec3 {
+        point - self.normal(point) * self.level(point)
+    }
+
+    /// The least radius of curvature near a point.
+    pub fn least_radius(&self, point: Vec3) -> f64 {
+        let (point, scale) = self.stretch.as_ref().map_or((point, 1.0), |s| (s.to_local.point(point), s.least_scale));
+        let (anchor, axis) = self.surface.anchor();
+        scale
+            * match self.surface {
+                Surface::Plane { .. } => f64::INFINITY,
+                Surface::Cylinder { radius, .. } | Surface::Sphere { radius, .. } => radius,
+                Surface::Cone { .. } => reject(point - anchor, axis).norm(),
+                Surface::Torus { minor, .. } => reject(point - anchor, axis).norm().min(minor),
+            }
     }
 
     /// The crossings of [`Sheet::cut`] alone.
@@ -106,17 +131,17 @@ impl Sheet {
             }
             return crossings;
         }
-        self.trace(curve, range, true).crossings
+        self.trace(curve, range, Some(self.noise)).crossings
     }
 
     /// The levels of [`Sheet::cut`] alone.
     pub fn levels(&self, curve: &Curve, range: [f64; 2]) -> Parameters {
-        self.trace(curve, range, false).levels
+        self.trace(curve, range, None).levels
     }
 
     /// Between turning points of the sheet's polynomial there is at most one crossing, which the signs of the true
     /// level then show. So no crossing is missed, and none rests on an ill-conditioned coefficient.
-    fn trace(&self, curve: &Curve, range: [f64; 2], find_crossings: bool) -> Cut {
+    fn trace(&self, curve: &Curve, range: [f64; 2], touching: Option<f64>) -> Cut {
         let (curve, scale) = match &self.stretch {
             None => (*curve, 1.0),
             Some(stretch) => (curve.moved(&stretch.to_local), stretch.least_scale),
@@ -126,14 +151,14 @@ impl Sheet {
         turning_points(&self.surface, &curve, range, &mut stops);
         stops.push(range[1]);
         let level = |s: f64| self.surface.level(curve.at(s)) * scale;
-        let mut cut = Cut { crossings: Parameters::new(), levels: Parameters::new() };
+        let mut cut = Cut::default();
         stops.iter().for_each(|&s| cut.levels.push(level(s)));
-        if !find_crossings {
-            return cut;
-        }
+        let Some(touching) = touching else { return cut };
         let mut last: Option<(f64, f64)> = None;
-        for next in stops.iter().copied().zip(cut.levels.iter().copied()).filter(|stop| stop.1.abs() > self.noise) {
-            if let Some(last) = last.replace(next).filter(|last| (last.1 < 0.0) != (next.1 < 0.0)) {
+        for next in stops.iter().copied().zip(cut.levels.iter().copied()) {
+            if next.1.abs() <= touching {
+                cut.touches.push(next.0);
+            } else if let Some(last) = last.replace(next).filter(|last| (last.1 < 0.0) != (next.1 < 0.0)) {
                 let known = closed_form(&self.surface, &curve, last.1 < 0.0).filter(|s| (last.0..=next.0).contains(s));
                 cut.crossings.push(known.unwrap_or_else(|| zeros::between(level, last, next)));
             }

@@ -115,7 +115,7 @@ fn fill(borders: &[Border], normal: Vec3, triangles: &mut Vec<[Vertex; 3]>) -> O
         let points: Vec<Vec2> =
             vertices.iter().map(|vertex| Vec2::new(vertex.at.dot(&across), vertex.at.dot(&up))).collect();
         let oriented = |[a, b, c]: [usize; 3]| if faces_out { [a, b, c] } else { [a, c, b] }.map(|i| vertices[i]);
-        triangles.extend(triangulate::region(&points, &edges)?.into_iter().map(oriented));
+        triangles.extend(triangulate::region(&points, &edges)?.triangles.into_iter().map(oriented));
     }
     Some(())
 }

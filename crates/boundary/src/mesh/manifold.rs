@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use quadra_geometry::{Vec3, perpendicular};
 
-use super::weld::{sides, sliver};
+use super::weld::sides;
 use super::{Soup, Triangle};
 use crate::sets::Sets;
 
@@ -12,12 +12,9 @@ use crate::sets::Sets;
 type Side = u32;
 
 /// The mesh with a vertex for each fan of triangles, and a point of each place where fans met.
-/// `None` if it is not closed, or has a collapsed triangle.
-pub(super) fn separated(soup: Soup) -> Option<(Soup, Vec<Vec3>)> {
-    if soup.triangles.iter().any(|triangle| sliver(&soup.vertices, triangle, 0.0).is_some()) {
-        return None;
-    }
-    let (twins, shared_edges) = twins(&soup)?;
+/// `None` if it is not closed.
+pub(super) fn separated(soup: &Soup) -> Option<(Soup, Vec<Vec3>)> {
+    let (twins, shared_edges) = twins(soup)?;
     let mut numbers = vec![u32::MAX; twins.len()];
     let (mut vertices, mut fans) = (Vec::with_capacity(soup.vertices.len()), vec![0_u8; soup.vertices.len()]);
     for first in 0..twins.len() {
@@ -29,13 +26,13 @@ pub(super) fn separated(soup: Soup) -> Option<(Soup, Vec<Vec3>)> {
             numbers[side] = vertices.len() as u32;
             side = following(twins[side]) as usize;
         }
-        let old = start(&soup, first as Side) as usize;
+        let old = start(soup, first as Side) as usize;
         fans[old] = fans[old].saturating_add(1);
         vertices.push(soup.vertices[old]);
     }
     let mut places = Sets::new(soup.vertices.len());
     for &side in &shared_edges {
-        let ends = [side, following(side)].map(|side| start(&soup, side));
+        let ends = [side, following(side)].map(|side| start(soup, side));
         places.join(ends[0], ends[1]);
         ends.into_iter().for_each(|end| fans[end as usize] = 2);
     }

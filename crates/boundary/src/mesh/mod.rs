@@ -1,5 +1,6 @@
 //! Closed triangle meshes, checked against the exact measures before anyone sees them.
 
+mod goal;
 mod manifold;
 mod phantom;
 mod weld;
@@ -8,7 +9,8 @@ use quadra_geometry::Vec3;
 use quadra_solid::{Measures, Model, SolidError};
 use thiserror::Error;
 
-use crate::faceted;
+use crate::{Cause, exact, faceted};
+use goal::Goal;
 
 /// The most triangles in the mesh of one solid.
 pub const MAX_TRIANGLES: u64 = 20_000_000;
@@ -39,6 +41,15 @@ pub struct Mesh {
     pub pinches: Vec<Vec3>,
     /// The most that rounding to 32 bits may have moved a vertex.
     pub rounding: f64,
+    pub method: Method,
+}
+
+/// How a mesh was made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    ExactBoundary,
+    MeshBoolean,
 }
 
 #[derive(Clone, Debug, Error, PartialEq)]
@@ -64,13 +75,33 @@ pub(crate) fn chord_angle(radius: f64, error: f64) -> f64 {
 }
 
 impl Mesh {
-    /// A mesh within `tolerance` of the model's surfaces. `measures` are the model's own.
-    pub fn of(model: &Model, measures: &Measures, tolerance: f64) -> Result<Mesh, MeshError> {
-        if measures.volume == 0.0 {
+    /// A mesh within `tolerance` of the model's surfaces: of its exact boundary, or failing that by the mesh Boolean.
+    pub fn of(model: &Model, tolerance: f64) -> Result<Mesh, MeshError> {
+        let (goal, mut pinches) = (Goal::new(model, tolerance)?, Vec::new());
+        if goal.measures.volume == 0.0 {
             return Ok(Mesh::default());
         }
-        let rounding = model.extent().reach() * f64::from(f32::EPSILON);
-        let mut tolerances = vec![(0.98 * tolerance - rounding).max(tolerance / 2.0); model.sheets().len()];
+        let accept = |soup| {
+            goal.finished(soup, Method::ExactBoundary)
+                .filter(|mesh| goal.admits(mesh, AREA_LIMIT) && goal.admits_sheets(mesh))
+        };
+        let mut mesh = match exact::mesh(model, goal.chord_error(), &mut pinches, accept).map_err(|error| error.cause) {
+            Ok(mesh) => mesh,
+            Err(Cause::TooManyTriangles) => return Err(MeshError::TooManyTriangles),
+            Err(Cause::Solid(error)) => return Err(error.into()),
+            Err(_) => Mesh::by_boolean(model, tolerance)?,
+        };
+        mesh.pinches = distinct([pinches, mesh.pinches].concat(), 1e-3 * model.tolerance().size);
+        Ok(mesh)
+    }
+
+    /// By the mesh Boolean alone.
+    pub fn by_boolean(model: &Model, tolerance: f64) -> Result<Mesh, MeshError> {
+        let goal = Goal::new(model, tolerance)?;
+        if goal.measures.volume == 0.0 {
+            return Ok(Mesh::default());
+        }
+        let mut tolerances = vec![goal.chord_error(); model.sheets().len()];
         let (mut best, mut fault) = (None, String::new());
         for seed in 0..ATTEMPTS {
             let soup = match faceted::soup(model, &tolerances, seed) {
@@ -80,46 +111,40 @@ impl Mesh {
             if model.is_cancelled() {
                 return Err(SolidError::Cancelled.into());
             }
-            let finished = soup.and_then(|soup| Mesh::finished(phantom::removed(soup, model, tolerance), rounding));
-            let Some(mesh) = finished else {
+            let Some(mesh) =
+                soup.and_then(|soup| goal.finished(phantom::removed(soup, model, tolerance), Method::MeshBoolean))
+            else {
                 fault = "it is not closed".into();
                 continue;
             };
-            let (volume, area) = (mesh.volume(), mesh.area());
-            let area_error = (area / measures.area - 1.0).abs();
-            let is_right =
-                (volume - measures.volume).abs() <= (tolerance + rounding) * measures.area && area_error <= AREA_LIMIT;
-            if is_right && area_error <= AREA_AIM {
+            if goal.admits(&mesh, AREA_AIM) {
                 return Ok(mesh);
             }
+            let Measures { volume, area, .. } = goal.measures;
             fault = format!(
-                "its volume and area are {volume:.6e} and {area:.6e}, not {:.6e} and {:.6e}",
-                measures.volume, measures.area
+                "its volume and area are {:.6e} and {:.6e}, not {volume:.6e} and {area:.6e}",
+                mesh.volume(),
+                mesh.area()
             );
-            mesh.refine(model, &mut tolerances)?;
-            best = if is_right { Some(mesh) } else { best };
+            mesh.refine(&goal, &mut tolerances);
+            best = if goal.admits(&mesh, AREA_LIMIT) { Some(mesh) } else { best };
         }
         best.ok_or(MeshError::Wrong(fault))
     }
 
-    fn finished(soup: Soup, rounding: f64) -> Option<Mesh> {
-        let (soup, pinches) = manifold::separated(weld::welded(soup, 2.0 * rounding))?;
-        Some(Mesh { vertices: soup.vertices, triangles: soup.triangles, pinches, rounding })
+    /// Where a closed soup meets itself. `None` if it is not closed.
+    pub(crate) fn pinches_of(soup: &Soup) -> Option<Vec<Vec3>> {
+        Some(manifold::separated(soup)?.1)
     }
 
     /// Slivers are lost or gained between sheets that nearly touch, so the curved ones that are most out get finer facets.
-    fn refine(&self, model: &Model, tolerances: &mut [f64]) -> Result<(), SolidError> {
-        let mut errors = model.sheet_areas()?;
-        self.triangles
-            .iter()
-            .for_each(|triangle| errors[triangle.sheet as usize] -= self.normal(triangle).norm() / 2.0);
+    fn refine(&self, goal: &Goal, tolerances: &mut [f64]) {
+        let (model, errors) = (goal.model, goal.area_errors(self));
         let curved = || (0..errors.len()).filter(|&sheet| !model.sheets()[sheet].is_plane());
         let worst = curved().map(|sheet| errors[sheet].abs()).fold(0.0, f64::max);
-        let size = model.tolerance().size;
         for sheet in curved().filter(|&sheet| errors[sheet].abs() >= worst / 50.0) {
-            tolerances[sheet] = tolerances[sheet].min(1e-3 * size) / 5.0;
+            tolerances[sheet] = tolerances[sheet].min(1e-3 * model.tolerance().size) / 5.0;
         }
-        Ok(())
     }
 
     pub fn points(&self, triangle: &Triangle) -> [Vec3; 3] {
@@ -144,4 +169,16 @@ impl Mesh {
             .sum::<f64>()
             / 6.0
     }
+}
+
+/// The first point in each cell of a grid, and none from the cells next to it.
+fn distinct(mut points: Vec<Vec3>, cell: f64) -> Vec<Vec3> {
+    let mut taken = rustc_hash::FxHashSet::default();
+    points.retain(|point| {
+        let [x, y, z]: [i64; 3] = point.map(|coordinate| (coordinate / cell).floor() as i64).into();
+        let is_new = !taken.contains(&[x, y, z]);
+        taken.extend((0..27).filter(|_| is_new).map(|k| [x + k % 3 - 1, y + k / 3 % 3 - 1, z + k / 9 - 1]));
+        is_new
+    });
+    points
 }

@@ -36,8 +36,7 @@ fn random_trees_give_closed_meshes_within_tolerance() {
     check_trees(15, |tree| {
         let model = Model::new(&tree.solid()).unwrap();
         let tolerance = 0.01_f64.max(2e-4 * model.tolerance().size);
-        let mesh =
-            Mesh::of(&model, &model.measures().map_err(|e| e.to_string())?, tolerance).map_err(|e| e.to_string())?;
+        let mesh = Mesh::of(&model, tolerance).map_err(|e| e.to_string())?;
         judge(&model, &mesh, tolerance)
     });
 }

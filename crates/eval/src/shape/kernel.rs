@@ -10,7 +10,6 @@ use std::sync::{Arc, OnceLock};
 /// Kept with a shape, so that nothing is measured twice.
 pub(super) struct Measured {
     model: Arc<Model>,
-    measures: OnceLock<Measures>,
     bounds: OnceLock<Aabb>,
 }
 
@@ -75,8 +74,7 @@ impl Shape {
         if let Some(parts) = self.parts()? {
             return Ok(together(&parts.iter().map(|part| part.shape.measures(cancel)).collect::<Result<Vec<_>>>()?));
         }
-        let measured = self.measured(cancel)?;
-        remembered(&measured.measures, || measured.model.measures())
+        Ok(self.model(cancel)?.measures()?)
     }
 
     /// Tight. Empty for an empty solid.
@@ -97,7 +95,7 @@ impl Shape {
         }
         remembered(&shape.0.measured, || {
             let model = Arc::new(Model::new(&shape.solid())?.with_cancel(cancel.clone()));
-            Ok(Arc::new(Measured { model, measures: OnceLock::new(), bounds: OnceLock::new() }))
+            Ok(Arc::new(Measured { model, bounds: OnceLock::new() }))
         })
     }
 

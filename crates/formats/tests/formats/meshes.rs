@@ -21,7 +21,7 @@ fn written(write: fn(&[MeshPart], &mut dyn Write) -> io::Result<()>) -> Vec<u8> 
     let pinched = Solid::union(vec![cube.painted([255, 0, 0, 255]), at(&cube, 10.0, 10.0).painted([0, 0, 255, 255])]);
     let drilled = at(&Solid::difference(cube, at(&hole, 5.0, 5.0)), 30.0, 0.0);
     let models = [pinched, drilled, Solid::empty()].map(|solid| Model::new(&solid).unwrap());
-    let meshes = models.each_ref().map(|model| Mesh::of(model, &model.measures().unwrap(), 0.001).unwrap());
+    let meshes = models.each_ref().map(|model| Mesh::of(model, 0.001).unwrap());
     let parts =
         [0, 1, 2].map(|i| MeshPart { name: ["base", AWKWARD, "nothing"][i], model: &models[i], mesh: &meshes[i] });
     let mut bytes = Vec::new();

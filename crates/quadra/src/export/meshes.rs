@@ -64,8 +64,7 @@ impl Job<'_> {
         let (cancel, tolerance) = (self.cancel, self.options.tolerance);
         let mesh = |body: &Body| {
             let model = body.shape.model(cancel)?;
-            let mesh =
-                Mesh::of(&model, &body.shape.measures(cancel)?, tolerance).map_err(|error| refusal(body, error))?;
+            let mesh = Mesh::of(&model, tolerance).map_err(|error| refusal(body, error))?;
             Ok(Meshed { name: body.name.clone(), model, mesh })
         };
         // A few at a time, so that the limit on triangles stops a vast assembly before memory does.

@@ -3,8 +3,9 @@
 use quadra_geometry::{Aabb, Vec3};
 
 use super::cells::{Cells, Polygon, Visitor};
-use super::events::{Strip, eased};
+use super::strips::Strip;
 use super::sweep::Cell;
+use crate::eased;
 use crate::{Model, SolidError, zeros};
 
 /// Samples across a strip. A peak between them is then climbed.

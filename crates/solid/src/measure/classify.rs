@@ -1,6 +1,6 @@
 //! Whether a point is in, on or out of the regularized solid.
 
-use quadra_geometry::{Surface, Vec3};
+use quadra_geometry::Vec3;
 
 use super::cells::Cells;
 use super::flux::Integrator;
@@ -23,8 +23,11 @@ impl Model {
         let formula = formula.unguarded();
         let sheets = Formula::sheets_of([&formula]);
         // Only sheets through the point are left, so a step that is short beside their radii stays representative.
-        let step =
-            sheets.iter().map(|&sheet| 0.02 * self.least_radius(sheet)).fold(1e-3 * self.tolerance().size, f64::min);
+        let step = sheets
+            .iter()
+            .map(|&sheet| 0.02 * self.sheet(sheet).least_radius(point))
+            .filter(|&step| step > 1e3 * length)
+            .fold(1e-3 * self.tolerance().size, f64::min);
         let holds_at = |point: Vec3| formula.holds(&mut |sheet| self.sheet(sheet).level(point) < 0.0);
         let direction = Vec3::new(0.531_2, 0.297_1, 0.793_4);
         let inside = holds_at(point + direction * step);
@@ -34,17 +37,6 @@ impl Model {
             (true, _) => Place::On,
             (false, true) => Place::In,
             (false, false) => Place::Out,
-        }
-    }
-
-    fn least_radius(&self, sheet: u32) -> f64 {
-        let sheet = self.sheet(sheet);
-        let scale = sheet.stretch().map_or(1.0, |stretch| 1.0 / stretch.inverse().linear.norm());
-        match sheet.surface {
-            Surface::Cylinder { radius, .. }
-            | Surface::Sphere { radius, .. }
-            | Surface::Torus { minor: radius, .. } => radius * scale,
-            Surface::Plane { .. } | Surface::Cone { .. } => f64::INFINITY,
         }
     }
 

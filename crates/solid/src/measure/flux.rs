@@ -9,9 +9,10 @@ use smallvec::SmallVec;
 use super::Measures;
 use super::cells::{Cells, Polygon, Visitor};
 use super::discs::Moments;
-use super::events::{Strip, eased};
 use super::quadrature::{GAUSS_3, KRONROD_21, adaptive};
+use super::strips::Strip;
 use super::sweep::{Cell, Stretch};
+use crate::eased;
 use crate::{Chart, Curve, Model, SolidError};
 
 /// With p the position, n the normal and w = p·n, the integrals of 1, w, w·p, w·p·pᵀ and n.

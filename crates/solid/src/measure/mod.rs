@@ -2,16 +2,16 @@
 //!
 //! Each sheet's window is divided into cells that few other sheets cross (`cells`). A flat cell is clipped into polygons,
 //! less any `discs`. Elsewhere it is swept by lines or circles, each of which is classified exactly (`sweep`),
-//! between the places where their pattern changes (`events`). The divergence theorem turns the boundary's integrals
+//! between the places where their pattern changes (`strips`). The divergence theorem turns the boundary's integrals
 //! into the solid's (`flux`).
 
 mod bounds;
 mod cells;
 mod classify;
 mod discs;
-mod events;
 mod flux;
 mod quadrature;
+mod strips;
 mod sweep;
 
 use quadra_geometry::{Mat3, Vec3};
@@ -37,23 +37,30 @@ pub struct Measures {
 }
 
 impl Model {
+    /// Worked out once, and kept.
     pub fn measures(&self) -> Result<Measures, SolidError> {
-        let mut integrator = Integrator::new(self.bounded()?);
-        let total =
-            |integrator: &Integrator| Ok(self.fluxes(integrator)?.into_iter().fold(Flux::ZERO, |sum, flux| sum + flux));
-        let mut flux = total(&integrator)?;
-        // A surface that does not quite close has lost something between samples.
-        if flux.imbalance() > 3e-10 * flux.area() + 1e-13 {
-            integrator.is_thorough = true;
-            flux = total(&integrator)?;
-        }
-        integrator.measures(&flux)
+        Ok(self.measured()?.0)
     }
 
     /// The area of the boundary on each sheet.
-    pub fn sheet_areas(&self) -> Result<Vec<f64>, SolidError> {
-        let integrator = Integrator::new(self.bounded()?);
-        Ok(self.fluxes(&integrator)?.iter().map(|flux| integrator.area(flux)).collect())
+    pub fn sheet_areas(&self) -> Result<&[f64], SolidError> {
+        Ok(&self.measured()?.1)
+    }
+
+    fn measured(&self) -> Result<&(Measures, Vec<f64>), SolidError> {
+        if let Some(known) = self.measured.get() {
+            return Ok(known);
+        }
+        let mut integrator = Integrator::new(self.bounded()?);
+        let total = |fluxes: &[Flux]| fluxes.iter().fold(Flux::ZERO, |sum, &flux| sum + flux);
+        let mut fluxes = self.fluxes(&integrator)?;
+        // A surface that does not quite close has lost something between samples.
+        if total(&fluxes).imbalance() > 3e-10 * total(&fluxes).area() + 1e-13 {
+            integrator.is_thorough = true;
+            fluxes = self.fluxes(&integrator)?;
+        }
+        let measures = integrator.measures(&total(&fluxes))?;
+        Ok(self.measured.get_or_init(|| (measures, fluxes.iter().map(|flux| integrator.area(flux)).collect())))
     }
 
     /// Summed later in this order, so that the result does not depend on the number of threads.

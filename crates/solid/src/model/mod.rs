@@ -3,15 +3,15 @@
 mod merge;
 mod term;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use quadra_geometry::tolerance::Tolerance;
 use quadra_geometry::{Aabb, Motion, Vec3};
 use smallvec::SmallVec;
 
 use crate::primitive::SIZES;
-use crate::{Blend, Chart, Color, Formula, Primitive, Probe, Sheet, Solid, SolidError, Window, Zone};
+use crate::{Blend, Chart, Color, Formula, Measures, Primitive, Probe, Sheet, Solid, SolidError, Window, Zone};
 
 /// The most primitives in one solid, counting each use.
 pub const MAX_PRIMITIVES: u64 = 1_000_000;
@@ -70,6 +70,8 @@ pub struct Model {
     is_bounded: bool,
     tolerance: Tolerance,
     cancel: Option<Arc<AtomicBool>>,
+    /// With the area on each sheet.
+    pub(crate) measured: OnceLock<(Measures, Vec<f64>)>,
 }
 
 impl Model {
@@ -121,7 +123,19 @@ impl Model {
         let (sheets, patches) = merge::sheets(&mut instances, &extent, &tolerance);
         let (formula, boxes) = term::compile(term, &instances, 4.0 * tolerance.length);
         let added = (0..instances.len()).filter(|&index| !instances[index].subtracted).collect();
-        Model { instances, added, sheets, patches, formula, boxes, extent, is_bounded: true, tolerance, cancel: None }
+        Model {
+            instances,
+            added,
+            sheets,
+            patches,
+            formula,
+            boxes,
+            extent,
+            is_bounded: true,
+            tolerance,
+            cancel: None,
+            measured: OnceLock::new(),
+        }
     }
 
     /// Long computations on the model end with [`SolidError::Cancelled`] once `flag` is set.
@@ -248,7 +262,7 @@ impl Model {
 
     /// The colour of the boundary on `sheet` at or near `point`. An unpainted cut shows the colour of what it cuts.
     pub fn color_near(&self, sheet: u32, near: Vec3) -> Option<Color> {
-        let point = near - self.sheet(sheet).normal(near) * self.sheet(sheet).level(near);
+        let point = self.sheet(sheet).projected(near);
         let formula = self.formula_at(point, 0.0);
         let face = self.faces_at(&formula, sheet, point).first().or(self.patches(sheet).first()).copied();
         let owner = face.map(|face| &self.instances[face.instance as usize]);

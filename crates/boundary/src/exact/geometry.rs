@@ -1,0 +1,165 @@
+//! An edge's curve as other programs know curves.
+
+use std::f64::consts::TAU;
+
+use nalgebra::{DMatrix, Matrix2};
+use quadra_geometry::{Vec2, Vec3};
+use quadra_solid::Curve;
+
+use super::graph::{Graph, Link};
+use super::path::Path;
+use super::{BoundaryError, Cause, Kernel, Spline, sampling};
+
+/// A spline stays within this share of the model's size of both its surfaces. It is a third of what is promised.
+const SPLINE_ERROR: f64 = 3e-8;
+const MOST_POINTS: usize = 4000;
+
+/// Each runs from the edge's first vertex to its second.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Geometry {
+    Line,
+    /// `center + cos a · major + sin a · minor` for rising `a`. It is a circle if the two are of one length.
+    Ellipse {
+        center: Vec3,
+        major: Vec3,
+        minor: Vec3,
+        angles: [f64; 2],
+    },
+    Spline(Spline),
+}
+
+impl Geometry {
+    /// The radius, if it is a circle.
+    pub fn radius(&self) -> Option<f64> {
+        let Geometry::Ellipse { major, minor, .. } = self else { return None };
+        (major.norm() - minor.norm() <= 1e-9 * major.norm()).then(|| (major.norm() + minor.norm()) / 2.0)
+    }
+}
+
+impl Kernel<'_> {
+    pub(super) fn geometry(&self, graph: &Graph, link: &Link) -> Result<Geometry, BoundaryError> {
+        let ends = link
+            .ends
+            .map_or(link.range.map(|u| link.path.at(u)), |ends| ends.map(|end| graph.vertices[end as usize].at));
+        match link.path {
+            Path::Conic(Curve::Line { .. }) => Ok(Geometry::Line),
+            Path::Conic(Curve::Ellipse { center, u, v }) => {
+                Ok(Geometry::Ellipse { center, major: u, minor: v, angles: link.range })
+            }
+            Path::Traced(_) => {
+                let samples = sampling::fine(link, &[], graph, f64::INFINITY);
+                let fitted = self
+                    .conic_through(link, &samples, ends)
+                    .or_else(|| self.spline(link, samples, ends).map(Geometry::Spline));
+                fitted.ok_or_else(|| {
+                    BoundaryError::at(Cause::RoughEdge, link.middle(), link.uses.iter().map(|side| side.sheet))
+                })
+            }
+        }
+    }
+
+    /// How far a point is from the surfaces of an edge.
+    fn stray(&self, link: &Link, point: Vec3) -> f64 {
+        link.uses.iter().map(|side| self.model.sheet(side.sheet).level(point).abs()).fold(0.0, f64::max)
+    }
+
+    /// Some traced curves are ellipses after all, as where a plane cuts a cone or equal pipes cross.
+    fn conic_through(&self, link: &Link, samples: &[f64], ends: [Vec3; 2]) -> Option<Geometry> {
+        let thirds =
+            samples.windows(2).flat_map(|step| [0.2, 0.5, 0.8].map(|share| step[0] + share * (step[1] - step[0])));
+        let points: Vec<Vec3> = thirds.map(|u| link.path.at(u)).collect();
+        let middle = points.iter().sum::<Vec3>() / points.len() as f64;
+        let normal = points
+            .windows(2)
+            .map(|pair| (pair[0] - middle).cross(&(pair[1] - middle)))
+            .sum::<Vec3>()
+            .try_normalize(0.0)?;
+        if points.iter().any(|point| (point - middle).dot(&normal).abs() > self.on_sheet()) {
+            return None;
+        }
+        let x = (points[0] - middle).normalize();
+        let (y, scale) = (normal.cross(&x), (points[0] - middle).norm());
+        let flat: Vec<Vec2> =
+            points.iter().map(|point| Vec2::new((point - middle).dot(&x), (point - middle).dot(&y)) / scale).collect();
+        // The middle is inside any ellipse through the points, so its equation can be scaled to end in "= 1".
+        let terms = DMatrix::from_fn(flat.len(), 5, |row, k| {
+            [flat[row].x * flat[row].x, flat[row].x * flat[row].y, flat[row].y * flat[row].y, flat[row].x, flat[row].y]
+                [k]
+        });
+        let fit = terms.svd(true, true).solve(&DMatrix::repeat(flat.len(), 1, 1.0), 1e-14).ok()?;
+        let form = Matrix2::new(fit[0], fit[1] / 2.0, fit[1] / 2.0, fit[2]);
+        let offset = form.try_inverse()? * Vec2::new(fit[3], fit[4]) / -2.0;
+        let eigen = (form / (1.0 + offset.dot(&(form * offset)))).symmetric_eigen();
+        let (radii, axis) = (
+            eigen.eigenvalues.map(|value| scale / value.sqrt()),
+            eigen.eigenvectors.column(eigen.eigenvalues.imin()).into_owned(),
+        );
+        let (center, along) = (middle + (x * offset.x + y * offset.y) * scale, x * axis.x + y * axis.y);
+        let (major, minor) = (along * radii.max(), normal.cross(&along) * radii.min());
+        let angle = |point: Vec3| {
+            ((point - center).dot(&minor) / minor.norm_squared())
+                .atan2((point - center).dot(&major) / major.norm_squared())
+        };
+        let turn = if ends[0] == ends[1] { TAU } else { (angle(ends[1]) - angle(ends[0])).rem_euclid(TAU) };
+        let (curve, start) = (Curve::Ellipse { center, u: major, v: minor }, angle(ends[0]));
+        let is_true = radii.iter().all(|&radius| radius < 100.0 * self.model.tolerance().size)
+            && (0..=32)
+                .all(|step| self.stray(link, curve.at(start + turn * f64::from(step) / 32.0)) <= self.on_sheet())
+            && (angle(link.middle()) - start).rem_euclid(TAU) < turn;
+        is_true.then_some(Geometry::Ellipse { center, major, minor, angles: [start, start + turn] })
+    }
+
+    fn spline(&self, link: &Link, mut samples: Vec<f64>, ends: [Vec3; 2]) -> Option<Spline> {
+        let allowed = SPLINE_ERROR * self.model.tolerance().size;
+        while samples.len() < 5 {
+            samples = samples
+                .windows(2)
+                .flat_map(|step| [step[0], halfway(&link.path, step)])
+                .chain([link.range[1]])
+                .collect();
+        }
+        for _ in 0..16 {
+            let mut points: Vec<Vec3> = samples.iter().map(|&u| link.path.at(u)).collect();
+            (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
+            let (spline, places) = Spline::through(&points);
+            let mut finer = vec![samples[0]];
+            for (step, span) in samples.windows(2).zip(places.windows(2)) {
+                // Where the surfaces meet at a shallow angle, being near both is not yet being near the edge.
+                let error = |share: f64| {
+                    let point = spline.at(span[0] + share * (span[1] - span[0]));
+                    let normals =
+                        [0, link.uses.len() - 1].map(|side| self.model.sheet(link.uses[side].sheet).normal(point));
+                    self.stray(link, point) / normals[0].cross(&normals[1]).norm().max(0.02)
+                };
+                finer.extend(
+                    (![0.3, 0.5, 0.7].into_iter().all(|share| error(share) <= allowed))
+                        .then(|| halfway(&link.path, step)),
+                );
+                finer.push(step[1]);
+            }
+            if finer.len() == samples.len() || finer.len() > MOST_POINTS {
+                return (finer.len() == samples.len()).then_some(spline);
+            }
+            samples = finer;
+        }
+        None
+    }
+}
+
+/// The parameter of the point that is about equally far from both ends of a step.
+pub(super) fn halfway(path: &Path, step: &[f64]) -> f64 {
+    if let Path::Conic(_) = path {
+        return (step[0] + step[1]) / 2.0;
+    }
+    let ends = [path.at(step[0]), path.at(step[1])];
+    let (mut from, mut to) = (step[0], step[1]);
+    for _ in 0..6 {
+        let middle = (from + to) / 2.0;
+        if (path.at(middle) - ends[0]).norm() < (path.at(middle) - ends[1]).norm() {
+            from = middle
+        } else {
+            to = middle
+        }
+    }
+    (from + to) / 2.0
+}

@@ -1,0 +1,152 @@
+//! The pieces of a curve that are edges, and the faces that each one borders.
+
+use quadra_geometry::Vec3;
+use quadra_solid::{Formula, Sheet};
+use smallvec::SmallVec;
+
+use super::Kernel;
+use super::path::{Meeting, Path};
+use super::stops::{Stage, Stop, TANGENT};
+
+/// A face's side of an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Use {
+    pub sheet: u32,
+    /// The solid is inside the sheet there.
+    pub faces_out: bool,
+    /// Seen from outside the sheet, the face is to the left of the edge.
+    pub is_left: bool,
+}
+
+pub(super) type Uses = SmallVec<[Use; 2]>;
+
+/// A stretch of a curve along which the same faces meet.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub path: Path,
+    pub range: [f64; 2],
+    /// Its ends, and between them the stops at which nothing changes for it. A whole closed curve has only those.
+    pub stops: SmallVec<[Stop; 2]>,
+    pub is_closed: bool,
+    pub uses: Uses,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub pieces: Vec<Piece>,
+    /// A point of each stretch along which more than two faces meet.
+    pub pinches: Vec<Vec3>,
+    /// Points where the boundary may touch itself.
+    pub touches: Vec<Vec3>,
+}
+
+impl Kernel<'_> {
+    pub(super) fn pieces(&self, meeting: &Meeting, pair: [u32; 2], formula: &Formula, found: &mut Found) {
+        let stages = self.stages(&meeting.path, meeting.range, pair, formula);
+        if stages.iter().all(|stage| stage.sheets.is_empty()) {
+            return;
+        }
+        let mut stops = self.stops(meeting, pair, &stages);
+        let period = meeting.range[1] - meeting.range[0];
+        let mut uses_over = |range: [f64; 2]| self.uses_over(meeting, &stages, range, &mut found.pinches);
+        let whole = |uses: Uses, stops: &[Stop]| Piece {
+            path: meeting.path.clone(),
+            range: meeting.range,
+            stops: stops.into(),
+            is_closed: true,
+            uses,
+        };
+        let Some(&first) = stops.first() else {
+            return found
+                .pieces
+                .extend(Some(uses_over(meeting.range)).filter(|uses| !uses.is_empty()).map(|uses| whole(uses, &[])));
+        };
+        stops.extend(meeting.ends.is_none().then_some(Stop { u: first.u + period, ..first }));
+        let mut pieces: Vec<Piece> = Vec::new();
+        for ends in stops.windows(2) {
+            let (range, uses) = ([ends[0].u, ends[1].u], uses_over([ends[0].u, ends[1].u]));
+            match pieces.last_mut() {
+                Some(last) if last.uses == uses => last.extend_to(ends[1]),
+                _ => {
+                    pieces.push(Piece { path: meeting.path.clone(), range, stops: ends.into(), is_closed: false, uses })
+                }
+            }
+        }
+        if meeting.ends.is_none() && pieces.first().map(|piece| &piece.uses) == pieces.last().map(|piece| &piece.uses) {
+            let start = pieces.remove(0);
+            match pieces.last_mut() {
+                Some(last) => {
+                    start.stops[1..].iter().for_each(|stop| last.extend_to(Stop { u: stop.u + period, ..*stop }))
+                }
+                None => pieces.push(whole(start.uses, &stops[..stops.len() - 1])),
+            }
+        }
+        found.pieces.extend(pieces.into_iter().filter(|piece| !piece.uses.is_empty()));
+    }
+
+    /// None if the stretch runs through a stage in which the pair does not matter: any edge there is another pair's.
+    fn uses_over(&self, meeting: &Meeting, stages: &[Stage], [from, to]: [f64; 2], pinches: &mut Vec<Vec3>) -> Uses {
+        let [start, end] = meeting.range;
+        let stage_at = |u: f64| stages.partition_point(|stage| stage.range[1] < u).min(stages.len() - 1);
+        let spans = [[from, to.min(end)], [start, start + to - end]].into_iter().filter(|span| span[0] < span[1]);
+        if spans.flat_map(|span| &stages[stage_at(span[0])..=stage_at(span[1])]).any(|stage| stage.sheets.is_empty()) {
+            return Uses::new();
+        }
+        let u = from + 0.437 * (to - from);
+        let u = if u > end { u - (end - start) } else { u };
+        let point = meeting.path.at(u);
+        let (uses, faces) = self.around(&stages[stage_at(u)], point, meeting.path.direction(u));
+        pinches.extend((faces > 2).then_some(point));
+        uses
+    }
+
+    /// Each sheet through the curve leaves it in two directions, and may be boundary in either. Returns the faces that
+    /// end here, and in how many directions there is boundary.
+    fn around(&self, stage: &Stage, point: Vec3, direction: Vec3) -> (Uses, usize) {
+        let sheet = |rank: usize| self.model.sheet(stage.sheets[rank]);
+        let levels: SmallVec<[f64; 16]> = (0..stage.sheets.len()).map(|rank| sheet(rank).level(point)).collect();
+        let mut inside: SmallVec<[bool; 16]> = levels.iter().map(|&level| level < 0.0).collect();
+        let carriers = (0..levels.len()).filter(|&rank| levels[rank].abs() <= self.on_sheet());
+        let carriers: SmallVec<[(usize, Vec3); 4]> = carriers.map(|rank| (rank, sheet(rank).normal(point))).collect();
+        let (mut uses, mut faces) = (Uses::new(), 0);
+        for &(own, normal) in &carriers {
+            let [left, right] = [1.0, -1.0].map(|sense| {
+                let away = normal.cross(&direction) * sense;
+                for &(other, other_normal) in carriers.iter().filter(|carrier| carrier.0 != own) {
+                    let slope = other_normal.dot(&away);
+                    inside[other] =
+                        if slope.abs() > TANGENT { slope } else { self.rise(sheet(own), sheet(other), point, away) }
+                            < 0.0;
+                }
+                let [inner, outer] = [true, false].map(|side| {
+                    inside[own] = side;
+                    stage.formula.holds(&mut |sheet| inside[stage.sheets.partition_point(|&other| other < sheet)])
+                });
+                (inner != outer).then_some(inner)
+            });
+            faces += usize::from(left.is_some()) + usize::from(right.is_some());
+            let sides = [(left, true), (right, false)].into_iter().filter(|_| left != right);
+            uses.extend(sides.filter_map(|(faces_out, is_left)| {
+                Some(Use { sheet: stage.sheets[own], faces_out: faces_out?, is_left })
+            }));
+        }
+        (uses, faces)
+    }
+
+    /// How the level of a tangent sheet changes, a step `away` along this one.
+    fn rise(&self, own: &Sheet, other: &Sheet, point: Vec3, away: Vec3) -> f64 {
+        let step = self.probe_step(point, [own, other]);
+        other.level(own.projected(point + away * step)) - other.level(own.projected(point))
+    }
+}
+
+impl Piece {
+    /// A plain crossing that changes nothing is forgotten.
+    fn extend_to(&mut self, stop: Stop) {
+        if self.stops.last().is_some_and(|last| !last.is_special) {
+            self.stops.pop();
+        }
+        self.stops.push(stop);
+        self.range[1] = stop.u;
+    }
+}

@@ -1,0 +1,195 @@
+//! Triangulating all the faces, so that they join along their edges.
+
+use quadra_geometry::{Surface, Vec2};
+use quadra_solid::SolidError;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::graph::{Graph, Link};
+use super::layer::{Layer, Polygons, Polyline, Source};
+use super::layout::Layout;
+use super::sampling::{self, Pace};
+use super::{BoundaryError, Cause, Kernel};
+use crate::mesh::{COARSEST_STEP, Soup, chord_angle};
+use crate::triangulate::{self, Filling};
+use crate::{MAX_TRIANGLES, Triangle};
+
+/// Near a cusp, the chords of two edges may cross. They are halved until they do not.
+const MOST_ROUNDS: usize = 40;
+
+pub(super) struct Tile<'a> {
+    pub layer: Layer<'a>,
+    pub polygons: Polygons,
+    pub filling: Filling,
+}
+
+pub(super) struct Tiling<'a> {
+    pub polylines: Vec<Polyline>,
+    pub tiles: Vec<Tile<'a>>,
+}
+
+impl<'a> Kernel<'a> {
+    pub(super) fn tiling(
+        &self,
+        graph: &Graph,
+        layouts: &'a [Layout],
+        tolerance: f64,
+    ) -> Result<Tiling<'a>, BoundaryError> {
+        let layers = self.layers(graph, layouts, tolerance)?;
+        let mut paces: Vec<Option<Pace>> = vec![None; self.model.sheets().len()];
+        layers
+            .iter()
+            .filter(|layer| !layer.layout.chart.is_flat())
+            .for_each(|layer| paces[layer.layout.sheet as usize] = Some((layer.layout, layer.pace)));
+        let polyline = |link: &Link| {
+            let paces: SmallVec<[Pace; 2]> = link.uses.iter().filter_map(|side| paces[side.sheet as usize]).collect();
+            sampling::fine(link, &paces, graph, tolerance).into_iter().map(|u| (u, link.path.at(u))).collect()
+        };
+        let mut polylines: Vec<Polyline> = graph.links.par_iter().with_min_len(64).map(polyline).collect();
+        let mut states: Vec<(Polygons, Option<Filling>)> = layers.iter().map(|_| Default::default()).collect();
+        for round in 1.. {
+            let stale =
+                states.par_iter_mut().zip(&layers).filter(|(state, _)| state.1.is_none() && !self.model.is_cancelled());
+            stale.for_each(|((polygons, filling), layer)| {
+                *polygons = layer.polygons(graph, &polylines);
+                *filling = layer.filled(polygons, tolerance);
+            });
+            if self.model.is_cancelled() {
+                return Err(SolidError::Cancelled.into());
+            }
+            let mut halved = Vec::new();
+            for ((polygons, _), layer) in states.iter().zip(&layers).filter(|(state, _)| state.1.is_none()) {
+                let (steps, place) = crossing_steps(polygons, graph);
+                if steps.is_empty() || round == MOST_ROUNDS || polygons.sides.len() > 200_000 {
+                    return Err(BoundaryError::at(Cause::TangledFace, polygons.points[place], [layer.layout.sheet]));
+                }
+                halved.extend(steps);
+            }
+            if halved.is_empty() {
+                break;
+            }
+            halved.sort_unstable();
+            halved.dedup();
+            for &(link, step) in halved.iter().rev() {
+                let line = &mut polylines[link as usize];
+                let u = (line[step as usize].0 + line[step as usize + 1].0) / 2.0;
+                line.insert(step as usize + 1, (u, graph.links[link as usize].path.at(u)));
+            }
+            let is_changed = |layer: &Layer| {
+                layer.uses.iter().any(|side| halved.binary_search_by_key(&side.0, |step| step.0).is_ok())
+            };
+            states.iter_mut().zip(&layers).filter(|(_, layer)| is_changed(layer)).for_each(|(state, _)| state.1 = None);
+        }
+        let tile = |(layer, (polygons, filling)): (Layer<'a>, (Polygons, Option<Filling>))| Tile {
+            layer,
+            polygons,
+            filling: filling.unwrap_or_default(),
+        };
+        Ok(Tiling { polylines, tiles: layers.into_iter().zip(states).map(tile).collect() })
+    }
+
+    fn layers(&self, graph: &Graph, layouts: &'a [Layout], tolerance: f64) -> Result<Vec<Layer<'a>>, BoundaryError> {
+        let mut uses = vec![[Vec::new(), Vec::new()]; self.model.sheets().len()];
+        for (number, link) in graph.links.iter().enumerate() {
+            link.uses.iter().for_each(|side| {
+                uses[side.sheet as usize][usize::from(side.faces_out)].push((number as u32, side.is_left))
+            });
+        }
+        let (mut layers, mut estimate) = (Vec::new(), 0.0);
+        for layout in layouts {
+            let (sheet, own) = (self.model.sheet(layout.sheet), std::mem::take(&mut uses[layout.sheet as usize]));
+            let links = own.iter().flatten().map(|side| &graph.links[side.0 as usize]);
+            let along = |link: &Link| {
+                [0.0, 0.25, 0.5, 0.75, 1.0]
+                    .map(|share| link.path.at(link.range[0] + share * (link.range[1] - link.range[0])))
+            };
+            let step = |radius: f64, error: f64| chord_angle(radius, error).min(COARSEST_STEP);
+            let (radius, minor) = match sheet.surface {
+                Surface::Plane { .. } => (0.0, None),
+                Surface::Cylinder { radius, .. } => (radius, None),
+                Surface::Sphere { radius, .. } => (radius, Some(radius)),
+                Surface::Cone { .. } => {
+                    (links.flat_map(along).map(|point| sheet.least_radius(point)).fold(0.0, f64::max), None)
+                }
+                Surface::Torus { major, minor, .. } => (major + minor, Some(minor)),
+            };
+            let pace = minor.map_or(Vec2::new(step(radius, tolerance), f64::INFINITY), |minor| {
+                Vec2::new(step(radius, 0.495 * tolerance), step(minor, 0.495 * tolerance))
+            });
+            estimate += match minor {
+                Some(minor) => 2.0 * self.areas[layout.sheet as usize] / (radius * pace.x * minor * pace.y),
+                None => {
+                    if sheet.is_plane() {
+                        0.0
+                    } else {
+                        12.0 / pace.x
+                    }
+                }
+            };
+            let sides = own.into_iter().zip([false, true]).filter(|side| !side.0.is_empty());
+            layers.extend(sides.map(|(uses, faces_out)| Layer { layout, sheet, faces_out, uses, pace }));
+        }
+        if estimate > MAX_TRIANGLES as f64 {
+            return Err(Cause::TooManyTriangles.into());
+        }
+        Ok(layers)
+    }
+}
+
+/// The steps of edges to halve so that polygons that could not be filled might be, and a node near the trouble.
+fn crossing_steps(polygons: &Polygons, graph: &Graph) -> (Vec<(u32, u32)>, usize) {
+    let curved = |side: usize| {
+        polygons.origins[side]
+            .filter(|origin| !graph.links[origin.0 as usize].path.is_line())
+            .map(|origin| (origin.0, origin.1))
+    };
+    let length =
+        |side: &usize| (polygons.points[polygons.sides[*side][0]] - polygons.points[polygons.sides[*side][1]]).norm();
+    let clashes = triangulate::clashes(&polygons.places, &polygons.sides);
+    let Some(first) = clashes.first() else {
+        // A small loop may lie wholly between a chord and its arc.
+        let all = (0..polygons.sides.len()).filter(|_| polygons.sides.len() < 20_000);
+        return (all.filter_map(curved).collect(), 0);
+    };
+    let longer = |pair: &[usize; 2]| {
+        pair.iter()
+            .filter(|&&side| curved(side).is_some())
+            .max_by(|a, b| length(a).total_cmp(&length(b)))
+            .and_then(|&side| curved(side))
+    };
+    (clashes.iter().filter_map(longer).collect(), polygons.sides[first[0]][0])
+}
+
+impl Tiling<'_> {
+    pub fn soup(&self, graph: &Graph) -> Soup {
+        let mut soup =
+            Soup { vertices: graph.vertices.iter().map(|vertex| vertex.at).collect(), triangles: Vec::new() };
+        let mut offsets = Vec::with_capacity(self.polylines.len());
+        for line in &self.polylines {
+            offsets.push(soup.vertices.len() as u32);
+            soup.vertices.extend(line[1..line.len() - 1].iter().map(|sample| sample.1));
+        }
+        soup.triangles.reserve(self.tiles.iter().map(|tile| tile.filling.triangles.len()).sum());
+        for Tile { layer, polygons, filling } in &self.tiles {
+            let number = |(source, point): (&Source, _)| match *source {
+                Source::Vertex(vertex) => vertex,
+                Source::Sample(link, step) => offsets[link as usize] + step - 1,
+                Source::Inner => {
+                    soup.vertices.push(point);
+                    soup.vertices.len() as u32 - 1
+                }
+            };
+            let numbers: Vec<u32> = polygons.sources.iter().zip(polygons.points.iter().copied()).map(number).collect();
+            for [a, b, c] in filling.triangles.iter().map(|triangle| triangle.map(|node| numbers[node])) {
+                // Two nodes along a pole are one vertex.
+                if a != b && b != c && c != a {
+                    soup.triangles.push(Triangle {
+                        corners: if layer.faces_out { [a, b, c] } else { [a, c, b] },
+                        sheet: layer.layout.sheet,
+                    });
+                }
+            }
+        }
+        soup
+    }
+}
