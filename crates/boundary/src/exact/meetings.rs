@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use quadra_geometry::{Aabb, Surface, Vec3, reject};
 use quadra_solid::{Chart, Curve, Sheet, Window};
 
-use super::path::Meeting;
+use super::path::{Meeting, Path};
 use super::{Kernel, trace};
 
 #[derive(Default)]
@@ -59,13 +59,16 @@ impl Kernel<'_> {
         match (swept.surface, other.surface) {
             _ if is_coaxial => self.parallels(&chart, &window, other, &mut common),
             (Surface::Cylinder { .. }, _) if is_prismatic => self.meridians(&chart, &window, other, &mut common),
+            (_, Surface::Plane { .. }) if is_prismatic && other.level(point).abs() <= self.touching => {
+                self.meridians(&chart, &window, other, &mut common);
+            }
             (Surface::Cylinder { radius, .. }, Surface::Plane { normal, .. }) => {
                 let slope = axis.dot(&normal);
                 let onto_plane = |vector: Vec3| vector - axis * vector.dot(&normal) / slope;
                 let minor = axis.cross(&normal).normalize() * radius;
                 let center = other_point + onto_plane(point - other_point);
                 let ellipse = Curve::Ellipse { center, u: onto_plane(axis.cross(&minor)), v: minor };
-                common.curves.extend(is_whole.then(|| Meeting::conic(ellipse, None, self.touching)));
+                common.curves.extend(is_whole.then(|| Meeting::ellipse(ellipse)));
             }
             _ => {
                 self.meridians(&chart, &window, other, &mut common);
@@ -92,7 +95,8 @@ impl Kernel<'_> {
             let [low, high] = [region.low, region.high].map(|corner| (corner[axis] - origin[axis]) / direction[axis]);
             (from, to) = (from.max(low.min(high)), to.min(low.max(high)));
         }
-        (from < to).then(|| Meeting::conic(Curve::Line { origin, direction }, Some([from, to]), self.touching))
+        let path = Path::Conic(Curve::Line { origin, direction });
+(from < to).then_some(Meeting { path, range: [from, to], ends: Some([None; 2]) })
     }
 
     /// Surfaces about one axis meet in circles, wherever their meridians do.
@@ -101,7 +105,7 @@ impl Kernel<'_> {
         let cut = other.cut_within(&meridian, window.s, self.touching);
         for s in cut.crossings.into_iter().chain(cut.touches) {
             if chart.profile(s).x > self.touching {
-                common.curves.push(Meeting::conic(chart.parallel(s), None, self.touching));
+                common.curves.push(Meeting::ellipse(chart.parallel(s)));
             } else {
                 common.touches.push(meridian.at(s));
             }
@@ -118,7 +122,8 @@ impl Kernel<'_> {
                 .iter()
                 .all(|&share| other.level(meridian.at(along(share))).abs() <= 2.0 * self.touching)
             {
-                common.curves.push(Meeting::conic(meridian, chart.s_limits().map(|_| window.s), self.touching));
+                let ends = chart.s_limits().map(|poles| [0, 1].map(|end| (window.s[end] == poles[end]).then_some(self.touching)));
+ common.curves.push(Meeting { path: Path::Conic(meridian), range: window.s, ends });
             }
         }
     }

@@ -90,13 +90,13 @@ impl Path {
 pub(super) struct Meeting {
     pub path: Path,
     pub range: [f64; 2],
-    /// How uncertain each end is. A closed curve has none.
-    pub ends: Option<[f64; 2]>,
+    /// A closed curve has none. For each, how uncertain it is, or `None` if the curve is only cut off there.
+    pub ends: Option<[Option<f64>; 2]>,
 }
 
 impl Meeting {
-    /// An ellipse must have square axes.
-    pub fn conic(curve: Curve, range: Option<[f64; 2]>, touching: f64) -> Meeting {
-        Meeting { path: Path::Conic(curve), range: range.unwrap_or([0.0, TAU]), ends: range.map(|_| [touching; 2]) }
+    /// Its axes must be square, and `u` the longer.
+    pub fn ellipse(curve: Curve) -> Meeting {
+        Meeting { path: Path::Conic(curve), range: [0.0, TAU], ends: None }
     }
 }

@@ -1,7 +1,7 @@
 //! The pieces of a curve that are edges, and the faces that each one borders.
 
 use quadra_geometry::Vec3;
-use quadra_solid::{Formula, Sheet};
+use quadra_solid::Sheet;
 use smallvec::SmallVec;
 
 use super::Kernel;
@@ -41,12 +41,13 @@ pub(super) struct Found {
 }
 
 impl Kernel<'_> {
-    pub(super) fn pieces(&self, meeting: &Meeting, pair: [u32; 2], formula: &Formula, found: &mut Found) {
-        let stages = self.stages(&meeting.path, meeting.range, pair, formula);
+    pub(super) fn pieces(&self, meeting: &Meeting, pair: [u32; 2], found: &mut Found) {
+        let stages = self.stages(&meeting.path, meeting.range, pair);
         if stages.iter().all(|stage| stage.sheets.is_empty()) {
             return;
         }
         let mut stops = self.stops(meeting, pair, &stages);
+        if std::env::var("PAIR").is_ok_and(|p|p==format!("{},{}",pair[0],pair[1])) { eprintln!("CURVE {:?} {:?} stages {:?}",meeting.range,meeting.ends,stages.iter().map(|s|(s.range,&s.sheets)).collect::<Vec<_>>()); for s in &stops {eprintln!("   stop {:.9} {:.6?} {:.1e}",s.u,s.blur.at.as_slice(),s.blur.radius);} } //DBG
         let period = meeting.range[1] - meeting.range[0];
         let mut uses_over = |range: [f64; 2]| self.uses_over(meeting, &stages, range, &mut found.pinches);
         let whole = |uses: Uses, stops: &[Stop]| Piece {
@@ -64,7 +65,8 @@ impl Kernel<'_> {
         stops.extend(meeting.ends.is_none().then_some(Stop { u: first.u + period, ..first }));
         let mut pieces: Vec<Piece> = Vec::new();
         for ends in stops.windows(2) {
-            let (range, uses) = ([ends[0].u, ends[1].u], uses_over([ends[0].u, ends[1].u]));
+            let range = [ends[0].u, ends[1].u];
+ let uses = uses_over(range);
             match pieces.last_mut() {
                 Some(last) if last.uses == uses => last.extend_to(ends[1]),
                 _ => {
@@ -81,7 +83,9 @@ impl Kernel<'_> {
                 None => pieces.push(whole(start.uses, &stops[..stops.len() - 1])),
             }
         }
-        found.pieces.extend(pieces.into_iter().filter(|piece| !piece.uses.is_empty()));
+        // An edge that runs on beyond where this pair's faces can be is found whole by another pair.
+ let is_cut_off = |piece: &Piece| (0..2).any(|end| meeting.ends.is_some_and(|ends| ends[end].is_none()) && piece.range[end] == meeting.range[end]);
+ found.pieces.extend(pieces.into_iter().filter(|piece| !piece.uses.is_empty() && !is_cut_off(piece)));
     }
 
     /// None if the stretch runs through a stage in which the pair does not matter: any edge there is another pair's.

@@ -1,7 +1,7 @@
 //! The closed outlines in which a plane cuts a solid.
 
 use quadra_geometry::Vec3;
-use quadra_solid::{Model, Primitive, Solid};
+use quadra_solid::{Model, Primitive, Solid, SolidError};
 use rustc_hash::FxHashMap;
 
 use super::faces::{Edge, Walk};
@@ -13,23 +13,18 @@ pub struct Section {
     pub edges: Vec<Edge>,
     /// Seen from where the plane's normal points, each has the material on its left.
     pub loops: Vec<Vec<Walk>>,
-    pub area: f64,
 }
 
 impl Section {
-    /// Of the material just behind the plane, so a plane on the top of a plate gives that plate's outline.
-    pub fn of(
-        solid: &Solid,
-        point: Vec3,
-        normal: Vec3,
-    ) -> Result<(Section, Model), (BoundaryError, Option<Box<Model>>)> {
-        // The half-space comes first, so that its plane is sheet 0 and faces the way that it does.
-        let behind = Solid::intersection(vec![Solid::primitive(Primitive::halfspace(point, normal)), solid.clone()]);
-        let model = Model::new(&behind).map_err(|error| (error.into(), None))?;
-        match Kernel::attempts(&model, Section::on_first_sheet) {
-            Ok(section) => Ok((section, model)),
-            Err(error) => Err((error, Some(Box::new(model)))),
-        }
+    /// What of the solid lies behind the plane. Its first instance is the half-space, and the solid's own follow.
+    pub fn behind(solid: &Solid, point: Vec3, normal: Vec3) -> Result<Model, SolidError> {
+        // Coming first, the plane is sheet 0, and faces the way that it was given.
+        Model::new(&Solid::intersection(vec![Solid::primitive(Primitive::halfspace(point, normal)), solid.clone()]))
+    }
+
+    /// Of a model made by [`Section::behind`]. So a plane on the top of a plate gives that plate's outline.
+    pub fn of(behind: &Model) -> Result<Section, BoundaryError> {
+        Kernel::attempts(behind, Section::on_first_sheet)
     }
 
     fn on_first_sheet(kernel: &Kernel) -> Result<Section, BoundaryError> {
@@ -37,7 +32,7 @@ impl Section {
         graph.links.retain(|link| link.uses.iter().any(|side| side.sheet == 0));
         graph.check_closed(|sheet| sheet == 0)?;
         let vertices = graph.vertices.iter().map(|vertex| vertex.at).collect();
-        let mut section = Section { vertices, area: kernel.areas[0], ..Section::default() };
+        let mut section = Section { vertices, ..Section::default() };
         let mut leaving = FxHashMap::<u32, Vec<Walk>>::default();
         let mut walks = Vec::new();
         for link in &graph.links {

@@ -31,10 +31,10 @@ pub(super) struct Stop {
 }
 
 impl Kernel<'_> {
-    pub(super) fn stages(&self, path: &Path, range: [f64; 2], pair: [u32; 2], formula: &Formula) -> Vec<Stage> {
+    pub(super) fn stages(&self, path: &Path, range: [f64; 2], pair: [u32; 2]) -> Vec<Stage> {
         let mut stages = Vec::new();
         for ends in path.joints(range).windows(2) {
-            self.divide(path, [ends[0], ends[1]], pair, formula, (usize::MAX, FEW), &mut stages);
+            self.divide(path, [ends[0], ends[1]], pair, self.model.formula(), (usize::MAX, FEW), &mut stages);
         }
         stages
     }
@@ -67,7 +67,7 @@ impl Kernel<'_> {
     pub(super) fn stops(&self, meeting: &Meeting, pair: [u32; 2], stages: &[Stage]) -> Vec<Stop> {
         let (path, mut stops) = (&meeting.path, Vec::new());
         for (u, radius) in meeting.range.into_iter().zip(meeting.ends.into_iter().flatten()) {
-            stops.push(Stop { u, blur: Blur { at: path.at(u), radius: 2.0 * radius }, is_special: true });
+            stops.push(Stop { u, blur: Blur { at: path.at(u), radius: 2.0 * radius.unwrap_or(self.touching) }, is_special: true });
         }
         for stage in stages.iter().filter(|stage| !stage.sheets.is_empty()) {
             self.stops_within(meeting, pair, stage, &mut stops);
@@ -135,11 +135,12 @@ impl Kernel<'_> {
                     zeros::all(|u| sheet.level(path.at(u)), range, &levels, 1e-3 * self.touching, &mut found);
                 }
             }
+            let doubt = self.touching * if let Path::Traced(_) = path { 16.0 } else { 2.0 };
             for u in found {
                 let at = path.at(u);
                 let slope = sheet.normal(at).dot(&path.direction(u)).abs();
                 stops.push(match slope > 1e-3 && sheet.least_radius(at) > self.touching {
-                    true => Stop { u, blur: Blur { at, radius: 2.0 * self.touching / slope }, is_special: false },
+                    true => Stop { u, blur: Blur { at, radius: doubt / slope }, is_special: false },
                     false => self.vague_stop(meeting, u, |u| sheet.level(path.at(u)).abs() > self.touching),
                 });
             }

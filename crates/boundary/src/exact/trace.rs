@@ -5,13 +5,17 @@
 
 use std::sync::Arc;
 
-use quadra_geometry::Vec3;
+use quadra_geometry::{Aabb, Vec3};
 use quadra_solid::{Chart, Sheet, Window, eased};
 
 use super::Kernel;
 use super::clusters::{Blur, cluster};
 use super::meetings::Common;
 use super::path::{Meeting, Path};
+use crate::sets::Sets;
+
+/// The share of a branch over which it is eased from its junction onto the first point that can be computed.
+const BRIDGE: f64 = 1e-4;
 
 /// Its parameter runs through one unit for each branch.
 #[derive(Debug)]
@@ -31,6 +35,8 @@ struct Branch {
     index: usize,
     count: usize,
     ends: [Vec3; 2],
+    /// From the last points that can be computed to those ends.
+    gaps: [Vec3; 2],
 }
 
 impl Trace {
@@ -46,7 +52,8 @@ impl Trace {
         let curve = self.chart.curve(eased(branch.t, share).0);
         let crossings = self.other.crossings(&curve, branch.s);
         // Rounding can only change the count right at an end.
-        if crossings.len() == branch.count { curve.at(crossings[branch.index]) } else { nearer_end }
+        if crossings.len() != branch.count { return nearer_end; }
+ curve.at(crossings[branch.index]) + branch.gaps[usize::from(share > 0.5)] * (1.0 - share.min(1.0 - share) / BRIDGE).max(0.0)
     }
 
     pub fn direction(&self, u: f64) -> Vec3 {
@@ -68,10 +75,10 @@ pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet,
         }
         for curve in events.into_iter().map(|t| chart.curve(t)) {
             let touches = other.cut_within(&curve, window.s, kernel.touching).touches.into_iter().map(|s| curve.at(s));
-            common.touches.extend(touches.filter(|&point| is_tangent(&chart, other, point)));
+            common.touches.extend(touches.filter(|&point| is_tangent(&chart, other, point, 1e-4)));
         }
     }
-    let (junctions, blurs) = junctions(kernel, &mut branches);
+    let (junctions, blurs) = junctions(kernel, &chart, other, &mut branches);
     let mut at_junction = vec![Vec::new(); blurs.len()];
     for (end, &junction) in junctions.iter().enumerate().filter(|(end, _)| {
         junctions[end ^ 1] != junctions[*end] || is_loop(&chart, other, &branches[end / 2], blurs[junctions[*end]])
@@ -82,8 +89,13 @@ pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet,
     let is_smooth = |junction: usize| {
         let point = blurs[junction].at;
         at_junction[junction].len() == 2
-            && !is_tangent(&chart, other, point)
+            && !is_tangent(&chart, other, point, 1e-4)
             && other.least_radius(point).min(chart.local(point).xy().norm()) > 2.0 * blurs[junction].radius
+    };
+    let blur_of = |junction: usize| {
+        let Blur { at, radius } = blurs[junction];
+        let is_real = at_junction[junction].len() > 1 || other.least_radius(at).min(chart.local(at).xy().norm()) <= 2.0 * radius;
+        (is_real || is_tangent(&chart, other, at, 1e-4)).then_some(radius)
     };
     let mut is_taken = vec![false; branches.len()];
     let (passing, ending): (Vec<usize>, Vec<usize>) =
@@ -91,11 +103,11 @@ pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet,
     for first in ending.into_iter().chain(passing) {
         let (mut chain, mut entry, mut exit) = (Vec::new(), Some(first), first);
         while let Some(end) = entry.filter(|end| !std::mem::replace(&mut is_taken[end / 2], true)) {
-            let branch @ Branch { t, ends, .. } = branches[end / 2];
+            let branch @ Branch { t, ends, gaps, .. } = branches[end / 2];
             chain.push(if end % 2 == 0 {
                 branch
             } else {
-                Branch { t: [t[1], t[0]], ends: [ends[1], ends[0]], ..branch }
+                Branch { t: [t[1], t[0]], ends: [ends[1], ends[0]], gaps: [gaps[1], gaps[0]], ..branch }
             });
             exit = end ^ 1;
             entry =
@@ -112,7 +124,7 @@ pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet,
             common.curves.push(Meeting {
                 path,
                 range,
-                ends: (!is_closed).then(|| [first, exit].map(|end| blurs[junctions[end]].radius)),
+                ends: (!is_closed).then(|| [first, exit].map(|end| blur_of(junctions[end]))),
             });
         }
     }
@@ -127,12 +139,12 @@ fn is_loop(chart: &Chart, other: &Sheet, branch: &Branch, junction: Blur) -> boo
         .is_some_and(|&s| (curve.at(s) - junction.at).norm() > 2.0 * junction.radius)
 }
 
-fn is_tangent(chart: &Chart, other: &Sheet, point: Vec3) -> bool {
+fn is_tangent(chart: &Chart, other: &Sheet, point: Vec3, angle: f64) -> bool {
     let place = chart.coordinates(point);
     let (curve, drift) = chart.curve_and_drift(place.x);
     [drift.at(place.y), curve.velocity(place.y)]
         .iter()
-        .all(|along| along.dot(&other.normal(point)).abs() <= 1e-4 * along.norm())
+        .all(|along| along.dot(&other.normal(point)).abs() <= angle * along.norm())
 }
 
 /// The branches of a window within which no event lies. Their ends are the last points that can be computed.
@@ -151,26 +163,37 @@ fn branches_over(chart: &Chart, other: &Sheet, Window { t, s }: Window) -> Vec<B
     });
     let ends = t.map(|t| (chart.curve(t), crossings(t)));
     (0..count)
-        .map(|index| Branch { t, s, index, count, ends: ends.each_ref().map(|(curve, at)| curve.at(at[index])) })
+        .map(|index| Branch { t, s, index, count, gaps: [Vec3::zeros(); 2], ends: ends.each_ref().map(|(curve, at)| curve.at(at[index])) })
         .collect()
 }
 
-/// Moves the branches' ends to where they meet. Returns the junction of each end, two for each branch, and those.
-fn junctions(kernel: &Kernel, branches: &mut [Branch]) -> (Vec<usize>, Vec<Blur>) {
+/// Finds where the branches' ends meet. Returns the junction of each end, two for each branch, and the junctions.
+fn junctions(kernel: &Kernel, chart: &Chart, other: &Sheet, branches: &mut [Branch]) -> (Vec<usize>, Vec<Blur>) {
     let size = kernel.model.tolerance().size;
-    let ends: Vec<Vec3> = branches.iter().flat_map(|branch| branch.ends).collect();
-    // An end is as uncertain as its nearest fellow is far. One with none near lies on the window's border.
-    let blur = |(index, &at): (usize, &Vec3)| {
-        let others = ends.iter().enumerate().filter(|other| other.0 != index);
-        let gap = others.map(|other| (other.1 - at).norm()).fold(f64::INFINITY, f64::min);
-        Blur { at, radius: if gap < 3e-3 * size { (3.0 * gap).max(3e-6 * size) } else { 3e-6 * size } }
+    let ends: Vec<Blur> = branches.iter().flat_map(|branch| branch.ends).map(|at| Blur { at, radius: 1e-6 * size }).collect();
+    let (mut junctions, mut blurs) = cluster(&ends);
+    // Where the contact is of higher order, rounding hides the curve over a stretch, and leaves its ends loose.
+    let is_loose = |&junction: &usize| {
+        junctions.iter().filter(|&&own| own == junction).count() % 2 == 1 || is_tangent(chart, other, blurs[junction].at, 1e-3)
     };
-    let (junctions, mut blurs) = cluster(&ends.iter().enumerate().map(blur).collect::<Vec<_>>());
-    for (number, junction) in blurs.iter_mut().enumerate() {
-        let members = || ends.iter().zip(&junctions).filter(|end| *end.1 == number).map(|end| *end.0);
-        junction.at = members().sum::<Vec3>() / members().count() as f64;
-        junction.radius = members().map(|end| 4.0 * (end - junction.at).norm()).fold(junction.radius, f64::max);
+    let (loose, mut sets) = ((0..blurs.len()).filter(is_loose).collect::<Vec<usize>>(), Sets::new(blurs.len()));
+    for (a, b) in loose.iter().enumerate().flat_map(|(rank, &a)| loose[rank + 1..].iter().map(move |&b| (a, b))) {
+        let middle = chart.coordinates((blurs[a].at + blurs[b].at) / 2.0);
+        let is_near = (blurs[a].at - blurs[b].at).norm() < 3e-3 * size;
+        if is_near && other.level(chart.point(middle.x, middle.y)).abs() < 0.05 * kernel.touching {
+            sets.join(a as u32, b as u32);
+        }
     }
-    junctions.iter().enumerate().for_each(|(end, &junction)| branches[end / 2].ends[end % 2] = blurs[junction].at);
+    junctions.iter_mut().for_each(|junction| *junction = sets.find(*junction as u32) as usize);
+    for (number, junction) in blurs.iter_mut().enumerate().filter(|(number, _)| junctions.contains(number)) {
+        let members = || ends.iter().zip(&junctions).filter(|end| *end.1 == number).map(|end| end.0.at);
+        let place = chart.coordinates(Aabb::of_points(members()).center());
+        junction.at = chart.point(place.x, place.y);
+        junction.radius = members().map(|end| 2.0 * (end - junction.at).norm()).fold(junction.radius, f64::max);
+    }
+    for (end, &junction) in junctions.iter().enumerate() {
+        let branch = &mut branches[end / 2];
+        (branch.ends[end % 2], branch.gaps[end % 2]) = (blurs[junction].at, blurs[junction].at - ends[end].at);
+    }
     (junctions, blurs)
 }
