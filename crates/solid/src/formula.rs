@@ -209,7 +209,7 @@ impl Formula {
 
 /// The children of the op that starts `ops`.
 #[inline]
-fn children(ops: &[Op]) -> impl Iterator<Item = &[Op]> {
+pub fn children(ops: &[Op]) -> impl Iterator<Item = &[Op]> {
     let mut rest = &ops[1..ops[0].span()];
     std::iter::from_fn(move || {
         let (child, later) = rest.split_at(rest.first()?.span());

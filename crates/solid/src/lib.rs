@@ -24,7 +24,7 @@ pub use chart::{Chart, Window, angles_over};
 pub use curve::Curve;
 pub use error::{ShapeError, SolidError};
 pub use events::eased;
-pub use formula::{Formula, Op, Probe};
+pub use formula::{Formula, Op, Probe, children};
 pub use measure::{Measures, Place};
 pub use model::{Instance, MAX_FACES, MAX_PRIMITIVES, Model, Patch};
 pub use outline::{Edge, Outline, OutlineError, Piece};

@@ -53,7 +53,7 @@ impl Kernel<'_> {
     fn found_from(&self, sheet: u32, bounds: &[Aabb], wanted: &(impl Fn(u32) -> bool + Sync)) -> Vec<Found> {
         let (model, chart) = (self.model, self.model.chart(sheet));
         let Some(zone) = model.window(sheet, &chart).map(|window| chart.zone(&window)) else { return Vec::new() };
-        
+
         let neighbours = Sides::new(|inside| model.pruned_beside(model.formula(), &zone, sheet, inside))
             .map_or(Vec::new(), |sides| sides.sheets());
         // A sheet with no faces matters only where it ends a curved face at a tangent one.
@@ -181,8 +181,6 @@ impl Graph {
         ends.par_sort_unstable();
         let mut groups = ends.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2));
         let Some(open) = groups.find(|group| group.iter().map(|end| end.3).sum::<i32>() != 0) else { return Ok(()) };
-        if std::env::var("DBG").is_ok() { let v=self.vertices[open[0].0 as usize]; eprintln!("OPEN v{} sheet {} {:.6?} r={:.1e}",open[0].0,open[0].1,v.at.as_slice(),v.radius); //DBG
-        for l in &self.links { let d=l.path.distance(v.at,l.range); if d<3e-3*v.at.norm() { eprintln!("  {} {:.4?} {:?} r={:?} d={d:.1e} len={:.1e} {:?}",match l.path{Path::Traced(_)=>"trace",_ if l.path.is_line()=>"line",_=>"conic"},l.range,l.ends,l.ends.map(|e|e.map(|e|format!("{:.0e}",self.vertices[e as usize].radius))),(l.path.at(l.range[0])-l.middle()).norm(),l.uses.iter().map(|u|format!("{}{}{}",u.sheet,if u.faces_out{"+"}else{"-"},if u.is_left{"L"}else{"R"})).collect::<Vec<_>>()); }} } //DBG
         Err(self.fault_at(open[0].0, Cause::OpenEdges))
     }
 

@@ -96,7 +96,7 @@ impl Kernel<'_> {
             (from, to) = (from.max(low.min(high)), to.min(low.max(high)));
         }
         let path = Path::Conic(Curve::Line { origin, direction });
-(from < to).then_some(Meeting { path, range: [from, to], ends: Some([None; 2]) })
+        (from < to).then_some(Meeting { path, range: [from, to], ends: Some([None; 2]) })
     }
 
     /// Surfaces about one axis meet in circles, wherever their meridians do.
@@ -122,8 +122,10 @@ impl Kernel<'_> {
                 .iter()
                 .all(|&share| other.level(meridian.at(along(share))).abs() <= 2.0 * self.touching)
             {
-                let ends = chart.s_limits().map(|poles| [0, 1].map(|end| (window.s[end] == poles[end]).then_some(self.touching)));
- common.curves.push(Meeting { path: Path::Conic(meridian), range: window.s, ends });
+                let ends = chart
+                    .s_limits()
+                    .map(|poles| [0, 1].map(|end| (window.s[end] == poles[end]).then_some(self.touching)));
+                common.curves.push(Meeting { path: Path::Conic(meridian), range: window.s, ends });
             }
         }
     }

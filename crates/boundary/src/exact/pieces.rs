@@ -47,9 +47,15 @@ impl Kernel<'_> {
             return;
         }
         let mut stops = self.stops(meeting, pair, &stages);
-        if std::env::var("PAIR").is_ok_and(|p|p==format!("{},{}",pair[0],pair[1])) { eprintln!("CURVE {:?} {:?} stages {:?}",meeting.range,meeting.ends,stages.iter().map(|s|(s.range,&s.sheets)).collect::<Vec<_>>()); for s in &stops {eprintln!("   stop {:.9} {:.6?} {:.1e}",s.u,s.blur.at.as_slice(),s.blur.radius);} } //DBG
         let period = meeting.range[1] - meeting.range[0];
-        let mut uses_over = |range: [f64; 2]| self.uses_over(meeting, &stages, range, &mut found.pinches);
+        // A traced curve may graze other sheets for a stretch, so it speaks only for the edges of its own two.
+        let is_own = |uses: &Uses| {
+            matches!(meeting.path, Path::Conic(_))
+                || pair.iter().all(|&sheet| uses.iter().any(|side| side.sheet == sheet))
+        };
+        let mut uses_over = |range: [f64; 2]| {
+            Some(self.uses_over(meeting, &stages, range, &mut found.pinches)).filter(is_own).unwrap_or_default()
+        };
         let whole = |uses: Uses, stops: &[Stop]| Piece {
             path: meeting.path.clone(),
             range: meeting.range,
@@ -66,7 +72,7 @@ impl Kernel<'_> {
         let mut pieces: Vec<Piece> = Vec::new();
         for ends in stops.windows(2) {
             let range = [ends[0].u, ends[1].u];
- let uses = uses_over(range);
+            let uses = uses_over(range);
             match pieces.last_mut() {
                 Some(last) if last.uses == uses => last.extend_to(ends[1]),
                 _ => {
@@ -84,8 +90,12 @@ impl Kernel<'_> {
             }
         }
         // An edge that runs on beyond where this pair's faces can be is found whole by another pair.
- let is_cut_off = |piece: &Piece| (0..2).any(|end| meeting.ends.is_some_and(|ends| ends[end].is_none()) && piece.range[end] == meeting.range[end]);
- found.pieces.extend(pieces.into_iter().filter(|piece| !piece.uses.is_empty() && !is_cut_off(piece)));
+        let is_cut_off = |piece: &Piece| {
+            (0..2).any(|end| {
+                meeting.ends.is_some_and(|ends| ends[end].is_none()) && piece.range[end] == meeting.range[end]
+            })
+        };
+        found.pieces.extend(pieces.into_iter().filter(|piece| !piece.uses.is_empty() && !is_cut_off(piece)));
     }
 
     /// None if the stretch runs through a stage in which the pair does not matter: any edge there is another pair's.

@@ -67,7 +67,11 @@ impl Kernel<'_> {
     pub(super) fn stops(&self, meeting: &Meeting, pair: [u32; 2], stages: &[Stage]) -> Vec<Stop> {
         let (path, mut stops) = (&meeting.path, Vec::new());
         for (u, radius) in meeting.range.into_iter().zip(meeting.ends.into_iter().flatten()) {
-            stops.push(Stop { u, blur: Blur { at: path.at(u), radius: 2.0 * radius.unwrap_or(self.touching) }, is_special: true });
+            stops.push(Stop {
+                u,
+                blur: Blur { at: path.at(u), radius: 2.0 * radius.unwrap_or(self.touching) },
+                is_special: true,
+            });
         }
         for stage in stages.iter().filter(|stage| !stage.sheets.is_empty()) {
             self.stops_within(meeting, pair, stage, &mut stops);
@@ -130,17 +134,20 @@ impl Kernel<'_> {
                     let cut = sheet.cut_within(curve, range, self.touching);
                     found.extend(cut.crossings.into_iter().chain(cut.touches));
                 }
-                Path::Traced(_) => {
+                Path::Traced(trace) => {
                     let levels: SmallVec<[f64; STEPS + 1]> = points.iter().map(|&point| sheet.level(point)).collect();
                     zeros::all(|u| sheet.level(path.at(u)), range, &levels, 1e-3 * self.touching, &mut found);
+                    found.retain(|&u| sheet.level(path.at(u)).abs() <= 16.0 * self.touching + trace.doubt(u));
                 }
             }
-            let doubt = self.touching * if let Path::Traced(_) = path { 16.0 } else { 2.0 };
+            let doubt = |u: f64| {
+                if let Path::Traced(trace) = path { 16.0 * self.touching + trace.doubt(u) } else { 2.0 * self.touching }
+            };
             for u in found {
                 let at = path.at(u);
                 let slope = sheet.normal(at).dot(&path.direction(u)).abs();
                 stops.push(match slope > 1e-3 && sheet.least_radius(at) > self.touching {
-                    true => Stop { u, blur: Blur { at, radius: doubt / slope }, is_special: false },
+                    true => Stop { u, blur: Blur { at, radius: doubt(u) / slope }, is_special: false },
                     false => self.vague_stop(meeting, u, |u| sheet.level(path.at(u)).abs() > self.touching),
                 });
             }

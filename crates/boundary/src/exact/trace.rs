@@ -52,8 +52,22 @@ impl Trace {
         let curve = self.chart.curve(eased(branch.t, share).0);
         let crossings = self.other.crossings(&curve, branch.s);
         // Rounding can only change the count right at an end.
-        if crossings.len() != branch.count { return nearer_end; }
- curve.at(crossings[branch.index]) + branch.gaps[usize::from(share > 0.5)] * (1.0 - share.min(1.0 - share) / BRIDGE).max(0.0)
+        if crossings.len() != branch.count {
+            return nearer_end;
+        }
+        curve.at(crossings[branch.index])
+            + branch.gaps[usize::from(share > 0.5)] * (1.0 - share.min(1.0 - share) / BRIDGE).max(0.0)
+    }
+
+    /// How far out a point may be, for lying where the curve is bridged onto a junction.
+    pub fn doubt(&self, u: f64) -> f64 {
+        let (point, number) =
+            (self.at(u), (u.rem_euclid(self.branches.len() as f64) as usize).min(self.branches.len() - 1));
+        let near =
+            [number, (number + self.branches.len() - 1) % self.branches.len()].map(|number| &self.branches[number]);
+        let ends =
+            near.into_iter().flat_map(|branch| branch.ends.into_iter().zip(branch.gaps.map(|gap| 8.0 * gap.norm())));
+        ends.filter(|(end, doubt)| (end - point).norm() < *doubt).map(|end| end.1).fold(0.0, f64::max)
     }
 
     pub fn direction(&self, u: f64) -> Vec3 {
@@ -94,7 +108,8 @@ pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet,
     };
     let blur_of = |junction: usize| {
         let Blur { at, radius } = blurs[junction];
-        let is_real = at_junction[junction].len() > 1 || other.least_radius(at).min(chart.local(at).xy().norm()) <= 2.0 * radius;
+        let is_real =
+            at_junction[junction].len() > 1 || other.least_radius(at).min(chart.local(at).xy().norm()) <= 2.0 * radius;
         (is_real || is_tangent(&chart, other, at, 1e-4)).then_some(radius)
     };
     let mut is_taken = vec![false; branches.len()];
@@ -163,18 +178,27 @@ fn branches_over(chart: &Chart, other: &Sheet, Window { t, s }: Window) -> Vec<B
     });
     let ends = t.map(|t| (chart.curve(t), crossings(t)));
     (0..count)
-        .map(|index| Branch { t, s, index, count, gaps: [Vec3::zeros(); 2], ends: ends.each_ref().map(|(curve, at)| curve.at(at[index])) })
+        .map(|index| Branch {
+            t,
+            s,
+            index,
+            count,
+            gaps: [Vec3::zeros(); 2],
+            ends: ends.each_ref().map(|(curve, at)| curve.at(at[index])),
+        })
         .collect()
 }
 
 /// Finds where the branches' ends meet. Returns the junction of each end, two for each branch, and the junctions.
 fn junctions(kernel: &Kernel, chart: &Chart, other: &Sheet, branches: &mut [Branch]) -> (Vec<usize>, Vec<Blur>) {
     let size = kernel.model.tolerance().size;
-    let ends: Vec<Blur> = branches.iter().flat_map(|branch| branch.ends).map(|at| Blur { at, radius: 1e-6 * size }).collect();
+    let ends: Vec<Blur> =
+        branches.iter().flat_map(|branch| branch.ends).map(|at| Blur { at, radius: 1e-6 * size }).collect();
     let (mut junctions, mut blurs) = cluster(&ends);
     // Where the contact is of higher order, rounding hides the curve over a stretch, and leaves its ends loose.
     let is_loose = |&junction: &usize| {
-        junctions.iter().filter(|&&own| own == junction).count() % 2 == 1 || is_tangent(chart, other, blurs[junction].at, 1e-3)
+        junctions.iter().filter(|&&own| own == junction).count() % 2 == 1
+            || is_tangent(chart, other, blurs[junction].at, 1e-3)
     };
     let (loose, mut sets) = ((0..blurs.len()).filter(is_loose).collect::<Vec<usize>>(), Sets::new(blurs.len()));
     for (a, b) in loose.iter().enumerate().flat_map(|(rank, &a)| loose[rank + 1..].iter().map(move |&b| (a, b))) {

@@ -59,7 +59,12 @@ pub fn write(drawings: &[Drawing], axes: Axes, out: &mut dyn Write) -> io::Resul
     file.section("TABLES", |file| tables(file, &layers));
     file.section("BLOCKS", |file| {
         for space in SPACES {
-            file.entity("BLOCK", "0", "AcDbBlockBegin").add(2, space).add(70, 0).point(10, Vec2::zeros()).add(3, space).add(1, "");
+            file.entity("BLOCK", "0", "AcDbBlockBegin")
+                .add(2, space)
+                .add(70, 0)
+                .point(10, Vec2::zeros())
+                .add(3, space)
+                .add(1, "");
             file.entity("ENDBLK", "0", "AcDbBlockEnd");
         }
     });
@@ -86,7 +91,12 @@ pub fn write(drawings: &[Drawing], axes: Axes, out: &mut dyn Write) -> io::Resul
 fn layer_names(drawings: &[Drawing]) -> Vec<String> {
     let mut taken = rustc_hash::FxHashSet::from_iter(["0".to_owned()]);
     let name = |(number, drawing): (usize, &Drawing)| {
-        let name: String = drawing.name.replace(|c: char| c.is_control() || "<>/\\\":;?*|=`,".contains(c), "_").chars().take(200).collect();
+        let name: String = drawing
+            .name
+            .replace(|c: char| c.is_control() || "<>/\\\":;?*|=`,".contains(c), "_")
+            .chars()
+            .take(200)
+            .collect();
         if taken.insert(name.to_lowercase()) { name } else { format!("{name} ({})", number + 1) }
     };
     drawings.iter().enumerate().map(name).collect()
@@ -94,7 +104,8 @@ fn layer_names(drawings: &[Drawing]) -> Vec<String> {
 
 fn tables(file: &mut Groups, layers: &[String]) {
     for (table, class, names) in TABLES {
-        let names: Vec<&str> = names.iter().copied().chain(layers.iter().map(String::as_str).filter(|_| table == "LAYER")).collect();
+        let names: Vec<&str> =
+            names.iter().copied().chain(layers.iter().map(String::as_str).filter(|_| table == "LAYER")).collect();
         file.add(0, "TABLE").add(2, table).handle().add(100, "AcDbSymbolTable").add(70, names.len());
         if table == "DIMSTYLE" {
             file.add(100, "AcDbDimStyleTable");
@@ -112,19 +123,27 @@ fn tables(file: &mut Groups, layers: &[String]) {
 fn add_stroke(file: &mut Groups, layer: &str, stroke: &Stroke) {
     match stroke.course {
         Course::Line => {
-file.entity("LINE", layer, "AcDbLine").point(10, stroke.ends[0]).point(11, stroke.ends[1]);
-}
+            file.entity("LINE", layer, "AcDbLine").point(10, stroke.ends[0]).point(11, stroke.ends[1]);
+        }
         Course::Arc { center, major, ratio, angles: [from, to] } => {
             // DXF's arcs all run anticlockwise.
             let (angles, is_whole) = ([from.min(to), from.max(to)], stroke.ends[0] == stroke.ends[1]);
             if ratio != 1.0 {
                 let [from, to] = if is_whole { [0.0, TAU] } else { angles.map(|angle| angle.rem_euclid(TAU)) };
-                file.entity("ELLIPSE", layer, "AcDbEllipse").point(10, center).point(11, major).add(40, ratio).add(41, from).add(42, to);
+                file.entity("ELLIPSE", layer, "AcDbEllipse")
+                    .point(10, center)
+                    .point(11, major)
+                    .add(40, ratio)
+                    .add(41, from)
+                    .add(42, to);
                 return;
             }
-            file.entity(if is_whole { "CIRCLE" } else { "ARC" }, layer, "AcDbCircle").point(10, center).add(40, number(major.norm()));
+            file.entity(if is_whole { "CIRCLE" } else { "ARC" }, layer, "AcDbCircle")
+                .point(10, center)
+                .add(40, number(major.norm()));
             if !is_whole {
-                let [from, to] = angles.map(|angle| number((angle + major.y.atan2(major.x)).to_degrees()).rem_euclid(360.0));
+                let [from, to] =
+                    angles.map(|angle| number((angle + major.y.atan2(major.x)).to_degrees()).rem_euclid(360.0));
                 file.add(100, "AcDbArc").add(50, from).add(51, to);
             }
         }

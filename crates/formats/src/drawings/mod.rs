@@ -20,7 +20,8 @@ pub struct Axes([Vec3; 2]);
 impl Axes {
     /// As seen from where `normal` points, with z up, or y when looking along z.
     pub fn facing(normal: Vec3) -> Axes {
-        let right = Vec3::z().cross(&normal).try_normalize(1e-9).unwrap_or_else(|| Vec3::y().cross(&normal).normalize());
+        let right =
+            Vec3::z().cross(&normal).try_normalize(1e-9).unwrap_or_else(|| Vec3::y().cross(&normal).normalize());
         Axes([right, normal.cross(&right)])
     }
 
@@ -41,11 +42,20 @@ impl Axes {
                 let (major, minor) = (self.flat(*major), self.flat(*minor));
                 let sense = major.perp(&minor).signum();
                 let [from, to] = angles.map(|angle| angle * sense);
-                let (angles, ratio) = (if walk.is_forward { [from, to] } else { [to, from] }, minor.norm() / major.norm());
-                Course::Arc { center: self.flat(*center), major, ratio: geometry.radius().map_or(ratio, |_| 1.0), angles }
+                let (angles, ratio) =
+                    (if walk.is_forward { [from, to] } else { [to, from] }, minor.norm() / major.norm());
+                Course::Arc {
+                    center: self.flat(*center),
+                    major,
+                    ratio: geometry.radius().map_or(ratio, |_| 1.0),
+                    angles,
+                }
             }
             Geometry::Spline(Spline { controls, knots }) => {
-                let mut spline = Spline { controls: controls.iter().map(|&point| self.flat(point).push(0.0)).collect(), knots: knots.clone() };
+                let mut spline = Spline {
+                    controls: controls.iter().map(|&point| self.flat(point).push(0.0)).collect(),
+                    knots: knots.clone(),
+                };
                 if !walk.is_forward {
                     spline.controls.reverse();
                     spline.knots = knots.iter().rev().map(|knot| knots[knots.len() - 1] - knot).collect();
@@ -65,7 +75,12 @@ struct Stroke {
 enum Course {
     Line,
     /// Angles are anticlockwise from `major`, and fall if the arc is clockwise. `ratio` is 1 for a circle.
-    Arc { center: Vec2, major: Vec2, ratio: f64, angles: [f64; 2] },
+    Arc {
+        center: Vec2,
+        major: Vec2,
+        ratio: f64,
+        angles: [f64; 2],
+    },
     Spline(Spline),
 }
 

@@ -14,7 +14,10 @@ pub fn write(drawings: &[Drawing], axes: Axes, out: &mut dyn Write) -> io::Resul
     let bounds = if bounds.is_empty() { Aabb::of_points([Default::default()]) } else { bounds }.grown(1.0);
     let [left, top, width, height] = [bounds.low.x, -bounds.high.y, bounds.size().x, bounds.size().y].map(number);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="{left} {top} {width} {height}">"#)?;
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="{left} {top} {width} {height}">"#
+    )?;
     for (drawing, loops) in drawings.iter().zip(&loops).filter(|drawing| !drawing.1.is_empty()) {
         write!(out, r#"<path fill="none" stroke="black" stroke-width="0.1" d=""#)?;
         for strokes in loops {
@@ -35,16 +38,27 @@ fn pair(point: Vec2) -> String {
 fn write_stroke(stroke: &Stroke, out: &mut dyn Write) -> io::Result<()> {
     match stroke.course {
         Course::Line => write!(out, " L{}", pair(stroke.ends[1])),
-        Course::Spline(ref spline) => {
-            spline.beziers().try_for_each(|[_, b, c, d]| write!(out, " C{} {} {}", pair(b.xy()), pair(c.xy()), pair(d.xy())))
-        }
+        Course::Spline(ref spline) => spline
+            .beziers()
+            .try_for_each(|[_, b, c, d]| write!(out, " C{} {} {}", pair(b.xy()), pair(c.xy()), pair(d.xy()))),
         Course::Arc { center, major, ratio, angles: [from, to] } => {
             // An arc is given by its ends, which fix the centre badly near a half turn.
             let parts = ((to - from).abs() / (0.7 * PI)).ceil();
-            let [long, short, tilt] = [major.norm(), major.norm() * ratio, -major.y.atan2(major.x).to_degrees()].map(number);
+            let [long, short, tilt] =
+                [major.norm(), major.norm() * ratio, -major.y.atan2(major.x).to_degrees()].map(number);
             (1..=parts as u32).map(f64::from).try_for_each(|part| {
-                let end = if part == parts { stroke.ends[1] } else { arc_point(center, major, ratio, from + (to - from) * part / parts) };
-                write!(out, " A{long},{short} {} 0 {} {}", if ratio == 1.0 { 0.0 } else { tilt }, u8::from(to < from), pair(end))
+                let end = if part == parts {
+                    stroke.ends[1]
+                } else {
+                    arc_point(center, major, ratio, from + (to - from) * part / parts)
+                };
+                write!(
+                    out,
+                    " A{long},{short} {} 0 {} {}",
+                    if ratio == 1.0 { 0.0 } else { tilt },
+                    u8::from(to < from),
+                    pair(end)
+                )
             })
         }
     }
@@ -59,7 +73,8 @@ fn extremes(stroke: &Stroke) -> Vec<Vec2> {
         Course::Arc { center, major, ratio, angles: [from, to] } => {
             let turning = [(-major.y * ratio).atan2(major.x), (major.x * ratio).atan2(major.y)];
             let firsts = turning.map(|angle| from.min(to) + (angle - from.min(to)).rem_euclid(PI));
-            let angles = firsts.into_iter().flat_map(|first| [first, first + PI]).filter(|&angle| angle <= from.max(to));
+            let angles =
+                firsts.into_iter().flat_map(|first| [first, first + PI]).filter(|&angle| angle <= from.max(to));
             points.extend(angles.map(|angle| arc_point(center, major, ratio, angle)));
         }
     }

@@ -52,7 +52,11 @@ impl Entities {
 
 /// With all its digits, and the decimal point that the format demands.
 pub(super) fn real(value: f64) -> String {
-    let written = if value == 0.0 || (1e-4..1e12).contains(&value.abs()) { format!("{}", value + 0.0) } else { format!("{value:E}") };
+    let written = if value == 0.0 || (1e-4..1e12).contains(&value.abs()) {
+        format!("{}", value + 0.0)
+    } else {
+        format!("{value:E}")
+    };
     let end = written.find('E').unwrap_or(written.len());
     if written.contains('.') { written } else { format!("{}.{}", &written[..end], &written[end..]) }
 }
@@ -63,8 +67,17 @@ pub(super) fn boolean(value: bool) -> &'static str {
 
 /// Long lists are broken into lines, since some readers limit those.
 pub(super) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    let separator = |index: usize| if index == 0 { "" } else if index.is_multiple_of(10) { ",\n" } else { "," };
-    let items: String = items.into_iter().enumerate().map(|(index, item)| format!("{}{item}", separator(index))).collect();
+    let separator = |index: usize| {
+        if index == 0 {
+            ""
+        } else if index.is_multiple_of(10) {
+            ",\n"
+        } else {
+            ","
+        }
+    };
+    let items: String =
+        items.into_iter().enumerate().map(|(index, item)| format!("{}{item}", separator(index))).collect();
     format!("({items})")
 }
 

@@ -40,7 +40,12 @@ pub fn write(name: &str, parts: &[StepPart], out: &mut dyn Write) -> io::Result<
     let mut styles = Vec::new();
     let mut product_of = |part: &StepPart| {
         let items = shapes::solids(&mut file, part, &mut styles).into_iter().chain([contexts.origin]);
-        let shape = file.add(format_args!("ADVANCED_BREP_SHAPE_REPRESENTATION({},{},{})", text(part.name), list(items), contexts.geometry));
+        let shape = file.add(format_args!(
+            "ADVANCED_BREP_SHAPE_REPRESENTATION({},{},{})",
+            text(part.name),
+            list(items),
+            contexts.geometry
+        ));
         (product(&mut file, &contexts, part.name, shape), shape)
     };
     let products: Vec<Product> = parts.iter().map(&mut product_of).collect();
@@ -48,7 +53,11 @@ pub fn write(name: &str, parts: &[StepPart], out: &mut dyn Write) -> io::Result<
         assembly(&mut file, &contexts, name, parts.iter().map(|part| part.name).zip(products));
     }
     if !styles.is_empty() {
-        file.add(format_args!("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',{},{})", list(styles), contexts.geometry));
+        file.add(format_args!(
+            "MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',{},{})",
+            list(styles),
+            contexts.geometry
+        ));
     }
     writeln!(out, "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('Exact boundary of a CSG model'),'2;1');")?;
     writeln!(out, "FILE_NAME({},'',(''),(''),'Quadra','Quadra','');", text(name))?;
@@ -59,12 +68,16 @@ pub fn write(name: &str, parts: &[StepPart], out: &mut dyn Write) -> io::Result<
 
 fn contexts(file: &mut Entities, uncertainty: f64) -> Contexts {
     let application = file.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')");
-    file.add(format_args!("APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"));
+    file.add(format_args!(
+        "APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"
+    ));
     let length = file.add("(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
     let angle = file.add("(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))");
     let solid_angle = file.add("(NAMED_UNIT(*)SI_UNIT($,.STERADIAN.)SOLID_ANGLE_UNIT())");
     let uncertainty = real(uncertainty.max(1e-12));
-    let uncertainty = file.add(format_args!("UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({uncertainty}),{length},'distance_accuracy_value','')"));
+    let uncertainty = file.add(format_args!(
+        "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({uncertainty}),{length},'distance_accuracy_value','')"
+    ));
     Contexts {
         product: file.add(format_args!("PRODUCT_CONTEXT('',{application},'mechanical')")),
         definition: file.add(format_args!("PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')")),
@@ -92,7 +105,8 @@ fn assembly<'a>(file: &mut Entities, contexts: &Contexts, name: &str, parts: imp
     let shape = file.add(format_args!("SHAPE_REPRESENTATION({},({origin}),{})", text(name), contexts.geometry));
     let whole = product(file, contexts, name, shape);
     for (number, (name, (part, part_shape))) in (1..).zip(parts) {
-        let usage = file.add(format_args!("NEXT_ASSEMBLY_USAGE_OCCURRENCE('{number}',{},'',{whole},{part},$)", text(name)));
+        let usage =
+            file.add(format_args!("NEXT_ASSEMBLY_USAGE_OCCURRENCE('{number}',{},'',{whole},{part},$)", text(name)));
         let placement = file.add(format_args!("PRODUCT_DEFINITION_SHAPE('','',{usage})"));
         let motion = file.add(format_args!("ITEM_DEFINED_TRANSFORMATION('','',{origin},{origin})"));
         let relation = file.add(format_args!(

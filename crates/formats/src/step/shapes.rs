@@ -78,7 +78,9 @@ fn advanced_face(file: &mut Entities, part: &StepPart, number: usize, edges: &[I
     let face = &part.boundary.faces[number];
     let mut bounds = Vec::new();
     for (rank, walks) in face.loops.iter().enumerate() {
-        let walks = walks.iter().map(|walk| file.add(format_args!("ORIENTED_EDGE('',*,*,{},{})", edges[walk.edge as usize], boolean(walk.is_forward))));
+        let walks = walks.iter().map(|walk| {
+            file.add(format_args!("ORIENTED_EDGE('',*,*,{},{})", edges[walk.edge as usize], boolean(walk.is_forward)))
+        });
         let walks = list(walks.collect::<Vec<_>>());
         let edge_loop = file.add(format_args!("EDGE_LOOP('',{walks})"));
         let kind = if rank == 0 { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
@@ -86,7 +88,12 @@ fn advanced_face(file: &mut Entities, part: &StepPart, number: usize, edges: &[I
     }
     let surface = surface(file, face, &part.model.sheet(face.sheet).surface);
     let name = face.patch.and_then(|patch| (part.path_of)(patch)).unwrap_or_default();
-    file.add(format_args!("ADVANCED_FACE({},{},{surface},{})", text(&name), list(bounds), boolean(face.faces_out != is_reversed)))
+    file.add(format_args!(
+        "ADVANCED_FACE({},{},{surface},{})",
+        text(&name),
+        list(bounds),
+        boolean(face.faces_out != is_reversed)
+    ))
 }
 
 fn surface(file: &mut Entities, face: &Face, surface: &Surface) -> Id {
@@ -98,7 +105,9 @@ fn surface(file: &mut Entities, face: &Face, surface: &Surface) -> Id {
     let placement = file.frame(&frame);
     match *surface {
         Surface::Plane { .. } => file.add(format_args!("PLANE('',{placement})")),
-        Surface::Cylinder { radius, .. } => file.add(format_args!("CYLINDRICAL_SURFACE('',{placement},{})", real(radius))),
+        Surface::Cylinder { radius, .. } => {
+            file.add(format_args!("CYLINDRICAL_SURFACE('',{placement},{})", real(radius)))
+        }
         Surface::Sphere { radius, .. } => file.add(format_args!("SPHERICAL_SURFACE('',{placement},{})", real(radius))),
         Surface::Cone { apex, sin, cos, .. } => {
             let radius = (frame.shift - apex).norm() * sin / cos;
@@ -109,7 +118,11 @@ fn surface(file: &mut Entities, face: &Face, surface: &Surface) -> Id {
         }
         Surface::Torus { major, minor, .. } => {
             let is_apple = boolean(major > 0.0);
-            file.add(format_args!("DEGENERATE_TOROIDAL_SURFACE('',{placement},{},{},{is_apple})", real(major.abs()), real(minor)))
+            file.add(format_args!(
+                "DEGENERATE_TOROIDAL_SURFACE('',{placement},{},{},{is_apple})",
+                real(major.abs()),
+                real(minor)
+            ))
         }
     }
 }

@@ -1,49 +1,26 @@
 //! Meshing the outputs, once, for all the files that need it.
 
 use super::Job;
+use super::bodies::{Body, bodies, place};
 use quadra_boundary::{MAX_TRIANGLES, Mesh, MeshError};
-use quadra_eval::{Error, Output, Result, Shape, wording};
+use quadra_eval::{Error, Result, wording};
 use quadra_formats::MeshPart;
 use quadra_solid::Model;
-use quadra_syntax::{Diagnostic, Span};
+use quadra_syntax::Diagnostic;
 use rayon::prelude::*;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-/// An output, or one part of an assembly.
-pub struct Body {
-    pub name: String,
-    pub span: Span,
-    pub shape: Shape,
-}
-
 pub struct Meshed {
     pub name: String,
+    /// The name of the output that it is, or is a part of.
+    pub output: String,
     pub model: Arc<Model>,
     pub mesh: Mesh,
 }
 
 /// The most pinches that a warning lists.
 const PLACES_SHOWN: usize = 3;
-
-/// Parts go by their own names, unless there are several outputs.
-pub fn bodies(outputs: &[Output]) -> Result<Vec<Body>> {
-    let mut bodies = Vec::new();
-    for Output { name, span, shape } in outputs {
-        let prefix = if outputs.len() > 1 { format!("{name}.") } else { String::new() };
-        match shape.parts()? {
-            None => bodies.push(Body { name: name.clone(), span: *span, shape: shape.clone() }),
-            Some(parts) => {
-                bodies.extend(parts.into_iter().map(|part| Body {
-                    name: format!("{prefix}{}", part.name),
-                    span: *span,
-                    shape: part.shape,
-                }));
-            }
-        }
-    }
-    Ok(bodies)
-}
 
 impl Job<'_> {
     pub(super) fn write_meshes(
@@ -55,7 +32,7 @@ impl Job<'_> {
             self.meshes = self.meshed()?;
         }
         let parts: Vec<MeshPart> =
-            self.meshes.iter().map(|Meshed { name, model, mesh }| MeshPart { name, model, mesh }).collect();
+            self.meshes.iter().map(|Meshed { name, model, mesh, .. }| MeshPart { name, model, mesh }).collect();
         format(&parts, out).map_err(|error| Error::new(wording::io_error(&error)))
     }
 
@@ -65,7 +42,7 @@ impl Job<'_> {
         let mesh = |body: &Body| {
             let model = body.shape.model(cancel)?;
             let mesh = Mesh::of(&model, tolerance).map_err(|error| refusal(body, error))?;
-            Ok(Meshed { name: body.name.clone(), model, mesh })
+            Ok(Meshed { name: body.name.clone(), output: body.output.name.clone(), model, mesh })
         };
         // A few at a time, so that the limit on triangles stops a vast assembly before memory does.
         for some in bodies(self.outputs)?.chunks(8) {
@@ -101,11 +78,8 @@ fn caveats(name: &str, mesh: &Mesh, tolerance: f64) -> impl Iterator<Item = Diag
         .is_empty()
         .then(|| Diagnostic::warning(format!("`{name}` is empty, so its mesh has no triangles")));
     let pinched = (!mesh.pinches.is_empty()).then(|| {
-        let place = |point: &quadra_geometry::Vec3| {
-            let digits = 10f64.powf((8.0 * mesh.rounding).log10().ceil());
-            wording::vector(point.map(|x| (x / digits).round() * digits).as_slice())
-        };
-        let mut places: Vec<String> = mesh.pinches.iter().take(PLACES_SHOWN).map(place).collect();
+        let mut places: Vec<String> =
+            mesh.pinches.iter().take(PLACES_SHOWN).map(|&point| place(point, 8.0 * mesh.rounding)).collect();
         places.extend(
             mesh.pinches.len().checked_sub(PLACES_SHOWN + 1).map(|more| wording::count(more + 1, "other place")),
         );

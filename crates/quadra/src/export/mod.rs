@@ -1,5 +1,7 @@
 //! Writing outputs to files, in the format that each file's extension picks.
 
+pub mod bodies;
+mod exact;
 mod meshes;
 
 use crate::atomic::Staged;
@@ -19,6 +21,10 @@ const FORMATS: &[(&str, Writer)] = &[
     ("3mf", |job, out| job.write_meshes(out, quadra_formats::three_mf::write)),
     ("obj", |job, out| job.write_meshes(out, quadra_formats::obj::write)),
     ("glb", |job, out| job.write_meshes(out, quadra_formats::glb::write)),
+    ("step", |job, out| job.write_step(out)),
+    ("stp", |job, out| job.write_step(out)),
+    ("svg", |job, out| job.write_section(out, quadra_formats::svg::write)),
+    ("dxf", |job, out| job.write_section(out, quadra_formats::dxf::write)),
     ("png", picture::png),
 ];
 

@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use quadra_eval::Error;
 use quadra_eval::builtins::parse_color;
-use quadra_geometry::Vec3;
+use quadra_geometry::{Aabb, Vec3};
 use quadra_render::{Camera, Projection, Scene, Section, Size, Style, View, ViewError, Viewport};
 use quadra_solid::Color;
 
@@ -28,7 +28,7 @@ pub struct Options {
     /// A colour's name, `#rrggbb` or `transparent` [default: white]
     #[arg(long, value_name = "COLOR", value_parser = color)]
     background: Option<Color>,
-    /// Cut the solid open: at `y=12`, through the middle of `y`, or at a point and a normal `px,py,pz,nx,ny,nz`
+    /// Cut the solid open, or choose the plane of an SVG or DXF: at `y=12`, through the middle of `y`, or at a point and a normal `px,py,pz,nx,ny,nz`
     #[arg(long, value_name = "PLANE", value_parser = cut, allow_hyphen_values = true)]
     section: Option<Cut>,
 }
@@ -53,6 +53,17 @@ impl Options {
 
     pub fn background(&self) -> Color {
         self.background.unwrap_or(Style::default().background)
+    }
+
+    /// A point and the normal of the plane for a flat drawing. It faces the top, the front or the right.
+    pub fn drawing_plane(&self, bounds: &Aabb) -> (Vec3, Vec3) {
+        let middle = if bounds.is_empty() { Vec3::zeros() } else { bounds.center() };
+        match self.section.unwrap_or(Cut::Across(2, None)) {
+            Cut::Across(axis, at) => {
+                (at.map_or(middle, |at| Vec3::ith(axis, at)), [Vec3::x(), -Vec3::y(), Vec3::z()][axis])
+            }
+            Cut::Plane(section) => (section.point, section.normal()),
+        }
     }
 
     /// Cuts the scene, and places the camera.

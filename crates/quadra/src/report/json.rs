@@ -10,7 +10,7 @@ pub fn report(report: &Report, facts: &[Facts]) -> Json {
         "ok": report.is_ok(),
         "params": members(evaluation.parameters().map(|parameter| (parameter.name.as_str(), &parameter.value))),
         "measures": members(evaluation.measures().map(|(name, value)| (name.as_str(), value))),
-        "outputs": array(facts, output),
+        "outputs": array(facts, |facts| output(facts, report)),
         "steps": array(evaluation.steps(), |record| step(record, program)),
         "solves": array(evaluation.solves(), |record| solved(record, program)),
         "checks": array(evaluation.checks(), |check| json!({"message": check.message, "ok": check.ok})),
@@ -60,7 +60,7 @@ fn members<'a>(members: impl Iterator<Item = (&'a str, &'a Value)>) -> Json {
     Json::Object(members.map(|(name, member)| (name.to_owned(), value(member))).collect::<Map<_, _>>())
 }
 
-fn output(facts: &Facts) -> Json {
+fn output(facts: &Facts, report: &Report) -> Json {
     let Facts { name, measures, bounds, parts, interference } = facts;
     let mut object = json!({
         "name": name,
@@ -70,6 +70,12 @@ fn output(facts: &Facts) -> Json {
         "bounds": (!bounds.is_empty()).then(|| [numbers(bounds.low.as_slice()), numbers(bounds.high.as_slice())]),
         "inertia": array(measures.inertia.as_slice().chunks(3), numbers),
     });
+    let meshes: Vec<_> = report.meshed.iter().filter(|mesh| mesh.0 == *name).collect();
+    if !meshes.is_empty() {
+        let is_exact = meshes.iter().all(|mesh| mesh.1 == quadra_boundary::Method::ExactBoundary);
+        let triangles: usize = meshes.iter().map(|mesh| mesh.2).sum();
+        object["mesh"] = json!({"method": if is_exact { "boundary" } else { "boolean" }, "triangles": triangles});
+    }
     if let Some(parts) = parts {
         object["parts"] = array(parts, |(name, volume)| json!({"name": name, "volume": number(*volume)}));
         object["interference"] =

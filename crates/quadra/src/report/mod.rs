@@ -26,6 +26,8 @@ pub struct Report {
     /// What went wrong after the evaluation, in measuring or exporting.
     later: Vec<quadra_syntax::Diagnostic>,
     pub(crate) cancel: Arc<AtomicBool>,
+    /// For each solid that was meshed, its output, how the mesh was made, and its number of triangles.
+    pub(crate) meshed: Vec<(String, quadra_boundary::Method, usize)>,
     /// Whether a warning fails the run.
     pub(crate) strict: bool,
 }
@@ -47,6 +49,7 @@ impl Report {
             outputs: evaluation.outputs().cloned().collect(),
             evaluation,
             later: Vec::new(),
+            meshed: Vec::new(),
             cancel,
             strict: false,
         }
@@ -146,6 +149,11 @@ impl Report {
             Job { outputs: &self.outputs, options, cancel: &self.cancel, warnings: Vec::new(), meshes: Vec::new() };
         let written = job.write(paths);
         self.later.append(&mut job.warnings);
+        self.meshed = job
+            .meshes
+            .iter()
+            .map(|meshed| (meshed.output.clone(), meshed.mesh.method, meshed.mesh.triangles.len()))
+            .collect();
         if let Some(written) = self.note(written).filter(|_| self.is_ok()) {
             self.note(written.commit());
         }

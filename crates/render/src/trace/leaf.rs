@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use quadra_geometry::{Surface, Vec3};
-use quadra_solid::{Formula, Op, Sheet};
+use quadra_solid::{Formula, Op, Sheet, children};
 use smallvec::SmallVec;
 use wide::f64x4;
 
@@ -171,16 +171,6 @@ impl Leaf {
             }),
         }
     }
-}
-
-#[inline]
-fn children(ops: &[Op]) -> impl Iterator<Item = &[Op]> {
-    let mut rest = &ops[1..ops[0].span()];
-    std::iter::from_fn(move || {
-        let (child, later) = rest.split_at(rest.first()?.span());
-        rest = later;
-        Some(child)
-    })
 }
 
 /// The sheet's least radius near a point, roughly.

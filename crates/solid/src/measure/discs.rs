@@ -69,7 +69,7 @@ impl Moments {
     /// Of its part within a disc: seen from the centre, each edge adds a triangle where it is inside, else a sector.
     pub fn of_polygon_in_disc(corners: &[Vec3], normal: Vec3, center: Vec3, radius: f64) -> Moments {
         let mut moments = Moments::default();
-        for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(from, to)| from != to) {
             let (from, to) = (reject(from - center, normal), reject(to - center, normal));
             let along = to - from;
             let nearest = -from.dot(&along) / along.norm_squared();

@@ -284,10 +284,7 @@ impl Model {
             return own.first().copied();
         }
         let local = placed.motion.inverse().point(point);
-        let gap = |patch: &Patch| {
-            let bounds = placed.primitive.faces()[patch.face as usize].bounds;
-            (bounds.low - local).sup(&(local - bounds.high)).sup(&Vec3::zeros()).norm()
-        };
+        let gap = |patch: &Patch| placed.primitive.gap_to_face(patch.face as usize, local);
         own.iter().copied().min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
 }

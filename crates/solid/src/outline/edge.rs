@@ -92,7 +92,7 @@ impl Edge {
     }
 
     /// How far `point` is from the edge.
-    pub(super) fn distance(&self, point: Vec2) -> f64 {
+    pub(crate) fn distance(&self, point: Vec2) -> f64 {
         let Some(center) = self.center else {
             let along = self.to - self.from;
             return (self.at(((point - self.from).dot(&along) / along.norm_squared()).clamp(0.0, 1.0)) - point).norm();

@@ -19,7 +19,7 @@ pub(crate) trait Sweep {
 }
 
 /// A stretch of an edge that is monotone in x and y, and not level.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Strand {
     edge: usize,
     low: Vec2,
@@ -109,7 +109,7 @@ impl<S: Sweep> Builder<'_, S> {
         if !spanning.is_empty() {
             let (middle, y) = (spanning.len() / 2, (slab[0] + slab[1]) / 2.0);
             let divider = **spanning.select_nth_unstable_by(middle, |a, b| a.x_at(y).total_cmp(&b.x_at(y))).1;
-            let others = strands.iter().filter(|s| (s.edge, s.low) != (divider.edge, divider.low));
+            let others = strands.iter().filter(|s| **s != divider);
             let (left, right) = others.partition(|strand| {
                 let y = (strand.low.y.max(slab[0]) + strand.high.y.min(slab[1])) / 2.0;
                 strand.x_at(y) < divider.x_at(y)

@@ -6,7 +6,7 @@ mod swept;
 
 use std::fmt;
 
-use quadra_geometry::{Aabb, Line, Motion, Surface, Vec3};
+use quadra_geometry::{Aabb, Line, Motion, Surface, Vec2, Vec3};
 
 use crate::error::shown;
 use crate::{Formula, Outline, ShapeError};
@@ -199,6 +199,19 @@ impl Primitive {
             _ => return None,
         };
         Some(z_axis(height))
+    }
+
+    /// How far a point of a face's surface is from the face itself, near enough to tell faces on one surface apart.
+    pub(crate) fn gap_to_face(&self, face: usize, point: Vec3) -> f64 {
+        let Face { name, bounds, .. } = self.faces[face];
+        let swept = match &self.shape {
+            Shape::Extrusion { outline } => Some((outline, point.xy())),
+            Shape::Revolution { outline, .. } => Some((outline, Vec2::new(point.xy().norm(), point.z))),
+            _ => None,
+        };
+        let to_edge = swept
+            .and_then(|(outline, place)| Some(outline.edges().iter().find(|edge| edge.name == name)?.distance(place)));
+        to_edge.unwrap_or_else(|| (bounds.low - point).sup(&(point - bounds.high)).sup(&Vec3::zeros()).norm())
     }
 
     /// A box that holds it after `motion`.

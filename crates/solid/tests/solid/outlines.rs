@@ -111,3 +111,39 @@ fn faults_are_named_with_their_place() {
     let tight = Outline::polygon(&square, |_| Blend::Round(2.5)).unwrap_err();
     assert_eq!((tight.items, tight.help.unwrap().as_str()), (vec![0, 1], "the largest that fits every side is 2"));
 }
+
+#[test]
+fn slanting_sides_that_join_arcs_smoothly() {
+    // A belt round two pulleys: each straight side is 24 long, and leans by the angle whose sine is 7/25.
+    let lean = 0.28_f64.asin();
+    let (p, q) = ([2.8, 9.6], [25.84, 2.88]);
+    let below = |[x, y]: [f64; 2]| [x, -y];
+    let belt = [arc([0.0, 0.0], p, below(p)), line(below(p), below(q)), arc([25.0, 0.0], below(q), q), line(q, p)];
+    let area = 24.0 * 13.0 + 50.0 * (PI + 2.0 * lean) + 4.5 * (PI - 2.0 * lean);
+    let perimeter = 48.0 + 10.0 * (PI + 2.0 * lean) + 3.0 * (PI - 2.0 * lean);
+    assert_measures(&extruded(&Outline::join(&belt).unwrap(), 4.0), 4.0 * area, 2.0 * area + 4.0 * perimeter);
+}
+
+/// The kernel never sees an outline's own area, which is a sum over its edges.
+#[test]
+fn star_shaped_outlines_with_rounded_corners() {
+    for seed in quadra_samples::seeds(60) {
+        let scatter = |i: u64, salt: f64| ((seed * 97 + i) as f64 * salt).sin().abs();
+        let count = 3 + seed % 23;
+        let corner = |i: u64| {
+            let (angle, radius) =
+                (TAU * (i as f64 + 0.4 * scatter(i, 12.9898)) / count as f64, 12.0 + 12.0 * scatter(i, 78.233));
+            Vec2::new(40.0 + radius * angle.cos(), radius * angle.sin())
+                .map(|x| if seed % 2 == 0 { x.round() } else { x })
+        };
+        let corners: Vec<Vec2> = (0..count).map(corner).collect();
+        let outline =
+            [2.0, 0.5, 0.1].into_iter().find_map(|radius| Outline::polygon(&corners, |_| Blend::Round(radius)).ok());
+        let Some(outline) = outline else { continue };
+        assert_near(
+            measures(&extruded(&outline, 3.0).moved(&turn(seed as f64, [1.0, 2.0, 3.0]))).volume,
+            3.0 * outline.area(),
+        );
+        assert_near(measures(&revolved(&outline, 90.0)).volume, PI / 2.0 * outline.centroid().x * outline.area());
+    }
+}

@@ -1,0 +1,50 @@
+//! The separate solids that a file holds.
+
+use quadra_eval::{Output, Result, Shape, wording};
+use quadra_geometry::Vec3;
+use quadra_solid::{Model, Patch};
+use quadra_syntax::Span;
+
+/// An output, or one part of an assembly.
+pub struct Body<'a> {
+    pub name: String,
+    pub span: Span,
+    pub shape: Shape,
+    pub output: &'a Output,
+    /// The number in the output of its first primitive.
+    first: u64,
+}
+
+/// Parts go by their own names, unless there are several outputs.
+pub fn bodies(outputs: &[Output]) -> Result<Vec<Body<'_>>> {
+    let mut bodies = Vec::new();
+    for output @ Output { name, span, shape } in outputs {
+        let prefix = if outputs.len() > 1 { format!("{name}.") } else { String::new() };
+        let parts = shape
+            .parts()?
+            .map(|parts| parts.into_iter().map(|part| (format!("{prefix}{}", part.name), part.shape)).collect());
+        let mut first = 0;
+        for (name, shape) in parts.unwrap_or_else(|| vec![(name.clone(), shape.clone())]) {
+            let count = shape.solid().primitive_count();
+            bodies.push(Body { name, span: *span, shape, output, first });
+            first += count;
+        }
+    }
+    Ok(bodies)
+}
+
+impl Body<'_> {
+    /// What a script writes for a face, unless its primitive has no name in some Boolean. The first `extra`
+    /// instances of `model` are not the body's.
+    pub fn path(&self, model: &Model, patch: Patch, extra: u32) -> Option<String> {
+        let operands = self.output.shape.path_to(self.first + u64::from(patch.instance.checked_sub(extra)?))?;
+        let face = model.instances()[patch.instance as usize].primitive.faces()[patch.face as usize].name;
+        Some(format!("{}{operands}.{face}", self.output.name))
+    }
+}
+
+/// A point, without the digits that are finer than `accuracy`.
+pub(super) fn place(point: Vec3, accuracy: f64) -> String {
+    let digits = 10f64.powf(accuracy.log10().ceil());
+    wording::vector(point.map(|x| (x / digits).round() * digits).as_slice())
+}

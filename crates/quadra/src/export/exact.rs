@@ -1,0 +1,100 @@
+//! The formats that keep true surfaces and curves: STEP, and sections as SVG and DXF.
+
+use super::Job;
+use super::bodies::{Body, bodies, place};
+use quadra_boundary::{Boundary, BoundaryError, Cause, Section};
+use quadra_eval::{Error, Result, wording};
+use quadra_formats::step::{self, StepPart};
+use quadra_formats::{Axes, Drawing};
+use quadra_geometry::Aabb;
+use quadra_solid::{Model, Patch};
+use quadra_syntax::Diagnostic;
+use rayon::prelude::*;
+use std::io::{self, Write};
+
+/// Exact files are given to someone else to make, so they are never approximated.
+const NO_FACETS: &str = "a mesh can still be written, as .stl or .3mf";
+
+impl Job<'_> {
+    pub(super) fn write_step(&mut self, out: &mut dyn Write) -> Result<()> {
+        let (bodies, cancel) = (bodies(self.outputs)?, self.cancel);
+        let evaluate = |body: &Body| {
+            let model = body.shape.model(cancel)?;
+            let boundary = Boundary::of(&model).map_err(|error| refusal(body, &model, 0, &error))?;
+            Ok((model, boundary))
+        };
+        let evaluated =
+            bodies.par_iter().map(evaluate).collect::<Vec<Result<_>>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let namers: Vec<_> =
+            bodies.iter().zip(&evaluated).map(|(body, (model, _))| move |patch| body.path(model, patch, 0)).collect();
+        let mut parts = Vec::new();
+        for ((body, (model, boundary)), path_of) in bodies.iter().zip(&evaluated).zip(&namers) {
+            if boundary.lumps.is_empty() {
+                self.warnings
+                    .push(Diagnostic::warning(format!("`{}` is empty, so it is left out", body.name)).at(body.span));
+            } else {
+                parts.push(StepPart { name: &body.name, model, boundary, path_of });
+            }
+        }
+        let name = if let [only] = self.outputs { &only.name } else { "assembly" };
+        step::write(name, &parts, out).map_err(|error| Error::new(wording::io_error(&error)))
+    }
+
+    pub(super) fn write_section(
+        &mut self,
+        out: &mut dyn Write,
+        format: fn(&[Drawing], Axes, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let bodies = bodies(self.outputs)?;
+        let bounds = self
+            .outputs
+            .iter()
+            .try_fold(Aabb::EMPTY, |all, output| output.shape.bounds(self.cancel).map(|bounds| all.union(&bounds)))?;
+        let (point, normal) = self.options.picture.drawing_plane(&bounds);
+        let cut = |body: &Body| {
+            let behind = Section::behind(&body.shape.solid(), point, normal)?.with_cancel(self.cancel.clone());
+            Section::of(&behind).map_err(|error| refusal(body, &behind, 1, &error))
+        };
+        let sections = bodies.iter().map(cut).collect::<Result<Vec<Section>>>()?;
+        if sections.iter().all(|section| section.loops.is_empty()) {
+            let help = "choose a plane with `--section`. The drawing is of what lies just behind it, so for a bottom face go a little higher";
+            self.warnings.push(Diagnostic::warning("the plane cuts nothing, so the drawing is empty").help(help));
+        }
+        let drawings: Vec<Drawing> =
+            bodies.iter().zip(&sections).map(|(body, section)| Drawing { name: &body.name, section }).collect();
+        format(&drawings, Axes::facing(normal), out).map_err(|error| Error::new(wording::io_error(&error)))
+    }
+}
+
+/// `extra` is the number of the model's instances that come before the body's own.
+fn refusal(body: &Body, model: &Model, extra: u32, error: &BoundaryError) -> Error {
+    let help = match &error.cause {
+        Cause::Solid(error) => return Error::from(error.clone()).at(body.span),
+        Cause::Pinched => "a real part would have no thickness there: overlap the solids, or part them",
+        Cause::Stretched => "build it from unscaled primitives",
+        _ => "faces that all but touch are the usual cause: move one a little",
+    };
+    let face = |&sheet: &u32| {
+        let own = model.patches(sheet).iter().copied().filter(|patch| patch.instance >= extra);
+        let is_near = |patch: &Patch| {
+            error.place.is_some_and(|place| {
+                model.instances()[patch.instance as usize].bounds.grown(model.tolerance().length).contains(place)
+            })
+        };
+        let patch = own.clone().find(is_near).or(own.clone().next())?;
+        let primitive = &model.instances()[patch.instance as usize].primitive;
+        let unnamed =
+            || format!("the {} of an unnamed {}", primitive.faces()[patch.face as usize].name, primitive.kind());
+        Some(body.path(model, patch, extra).map_or_else(unnamed, |path| format!("`{path}`")))
+    };
+    let mut faces: Vec<String> = error.sheets.iter().filter_map(face).collect();
+    let last = faces.pop().map(|last| if faces.is_empty() { last } else { format!("{} and {last}", faces.join(", ")) });
+    let at = error.place.map(|point| format!(", at {}", place(point, 1e-6 * model.tolerance().size)));
+    let message = format!(
+        "`{}` has no exact boundary: {error}{}{}",
+        body.name,
+        at.unwrap_or_default(),
+        last.map_or(String::new(), |faces| format!(", on {faces}"))
+    );
+    Error::new(message).at(body.span).help(format!("{help}; {NO_FACETS}"))
+}
