@@ -72,9 +72,10 @@ impl Solution {
         let (active, tolerated): (Vec<_>, _) =
             (0..system.constraints.len()).partition(|&id| system.constraints[id].within.is_none());
         let extent = extent_of(&system);
-        let network = Network::new(system, &active, extent);
+        let mut network = Network::new(system, &active, extent);
+ let clusters = Clusters::form(&mut network);
         let (plan, position) = (Plan::new(&network), Position::new(Vec::new()));
-        let (clusters, freedoms) = Default::default();
+        let freedoms = OnceLock::new();
         Solution { network, active, tolerated, clusters, plan, position, status: Status::Solved, redone: 0, freedoms }
     }
 
@@ -87,7 +88,8 @@ impl Solution {
                 self.tolerated.retain(|id| !needed.contains(id));
                 self.active = sorted(self.active.iter().copied().chain(needed));
                 self.network.activate(&self.active);
-                self.plan_active();
+ self.clusters = Clusters::form(&mut self.network);
+ self.plan_active();
             }
         }
         self.redone = self.plan.steps.len();
@@ -95,7 +97,6 @@ impl Solution {
     }
 
     fn plan_active(&mut self) {
-        self.clusters = Clusters::form(&mut self.network);
         self.plan = Plan::find(&self.network, &self.clusters.repeats);
         self.position = self.position_of(&self.plan);
     }
@@ -160,8 +161,8 @@ impl Solution {
     /// steps downstream of a change are redone.
     pub fn update(&self, system: System) -> Solution {
         let mut next = Solution::compiled(system);
-        let reusable = self.status == Status::Solved && self.active == next.active && self.tolerated.is_empty();
-        if !reusable || !self.clusters.leaders.is_empty() || !same_shape(&self.network, &next.network) {
+        let reusable = self.status == Status::Solved && self.active == next.active;
+        if !reusable || self.clusters.leaders != next.clusters.leaders || !same_shape(&self.network, &next.network) {
             next.replan();
             return next;
         }
