@@ -1,0 +1,43 @@
+//! What moving one hole costs, beside solving for them all.
+
+use quadra_eval::solve::Compiled;
+use quadra_eval::{Disk, Program, Session, Setting};
+use quadra_syntax::Name;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// The least time that `work` takes, in microseconds. It is given a new value for the parameter each time.
+fn least(repeats: usize, mut work: impl FnMut(f64)) -> f64 {
+    let times = (0..repeats).map(|round| {
+        let start = Instant::now();
+        work(5.0 + (round % 30) as f64 / 10.0);
+        start.elapsed().as_secs_f64() * 1e6
+    });
+    times.fold(f64::INFINITY, f64::min)
+}
+
+fn main() {
+    let program = Arc::new(Program::new(Path::new("holes.csg"), include_str!("solving/holes.csg"), &Disk));
+    let (first, number) = (Name::new("first"), |value: f64| Setting::Value(value.into()));
+    println!("| Holes | Full solve | Evaluated again, plan kept | Compiled move | Share of a full solve |");
+    println!("|---|---|---|---|---|");
+    for count in [2, 10, 20, 1000] {
+        let settings = [(Name::new("count"), number(f64::from(count)))];
+        let new_session = || {
+            let mut session = Session::new(program.clone());
+            session.set(settings[0].0, Some(settings[0].1.clone()));
+            session
+        };
+        let evaluate = |session: &mut Session, value: f64| {
+            session.set(first, Some(number(value)));
+            assert!(session.evaluate().is_ok());
+        };
+        let full = least(20, |value| evaluate(&mut new_session(), value));
+        let mut session = new_session();
+        let again = least(20, |value| evaluate(&mut session, value));
+        let mut compiled = Compiled::new(program.clone(), &settings, first, 8.0).expect("only constraints read it");
+        let moved = least(300, |value| assert!(compiled.set(value)));
+        println!("| {count} | {full:.0} µs | {again:.0} µs | {moved:.1} µs | {:.2}% |", 100.0 * moved / full);
+    }
+}
