@@ -15,10 +15,22 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+#[derive(Clone, Copy)]
+pub(super) enum Purpose<'a> {
+    Block,
+    /// A step that moves these parts.
+    Step(&'a [Instance]),
+    /// A step again, with its parts held where they stand.
+    Check,
+}
+
 /// A `solve` that is being read.
 pub(super) struct Open {
     pub home: Home,
     pub system: System,
+ /// Whether the step methods state relations.
+ pub is_step: bool,
+ pub is_check: bool,
     pub parts: Vec<(Instance, Body)>,
     pub part_index: FxHashMap<Instance, usize>,
     pub unknowns: Vec<Unknown>,
@@ -27,11 +39,15 @@ pub(super) struct Open {
 }
 
 impl Open {
-    fn new(ev: &Evaluator) -> Open {
+    fn new(ev: &Evaluator, purpose: Purpose) -> Open {
         static HOMES: AtomicU64 = AtomicU64::new(symbolic::ANYWHERE + 1);
         let system = super::compiled::first_system(ev);
         let (parts, part_index, unknowns, constraints, skipped) = Default::default();
-        Open { home: HOMES.fetch_add(1, Ordering::Relaxed), system, parts, part_index, unknowns, constraints, skipped }
+        let (is_step, is_check) = (!matches!(purpose, Purpose::Block), matches!(purpose, Purpose::Check));
+ let home = HOMES.fetch_add(1, Ordering::Relaxed);
+ let mut open = Open { home, system, is_step, is_check, parts, part_index, unknowns, constraints, skipped };
+ if let Purpose::Step(instances) = purpose { open.take_parts(instances); }
+ open
     }
 
     fn add(&mut self, value: &Value, tag: Tag) -> Result<()> {
@@ -109,7 +125,7 @@ pub(crate) fn unknown(ev: &mut Evaluator, guess: &Expr, span: Span, env: &Env) -
 
 /// `solve { ... }`
 pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &Env) -> Result<Value> {
-    let model = solve(ev, &[], block, Tag { label: ev.frame.owner, span }, env)?;
+    let model = solve(ev, Purpose::Block, block, Tag { label: ev.frame.owner, span }, env)?;
     let place = |name: &Name| block.names.get(name).map_or(span, |&index| block.statements[index].span);
     let read = |(name, value): &(Name, Value)| {
         Ok((*name, model.read(value, model.position()).map_err(|error| error.at(place(name)))?))
@@ -119,7 +135,7 @@ pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &En
 
 /// `solve a, b { ... }`
 pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<()> {
-    let model = solve(ev, parts, block, tag, env)?;
+    let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
     let motions: FxHashMap<&Instance, _> = model.motions(model.position()).collect();
     let mut outermost_first: Vec<_> = model.motions(model.position()).collect();
     outermost_first.sort_by_cached_key(|(part, _)| part.ancestry().len());
@@ -132,16 +148,19 @@ pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, t
     Ok(())
 }
 
-/// Reads the block, solves it, and reports what became of it. It fails unless that is a solution.
-fn solve(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> {
-    let mut open = Box::new(Open::new(ev));
-    open.take_parts(parts);
+/// The block's unknowns and constraints, and its definitions.
+pub(super) fn read(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, env: &Env) -> Result<(Open, Vec<(Name, Value)>)> {
+    let open = Box::new(Open::new(ev, purpose));
     let outer = ev.frame.solve.open.replace(open);
     let definitions = ev.walk(block, env, Order::Free, &mut visit).and_then(|env| ev.definitions(block, &env));
     let open = std::mem::replace(&mut ev.frame.solve.open, outer);
-    let (definitions, mut open) = (definitions?, open.ok_or(Error::Reported)?);
-    ev.pause(tag.span)?;
+    Ok((*open.ok_or(Error::Reported)?, definitions?))
+}
 
+/// Reads the block, solves it, and reports what became of it. It fails unless that is a solution.
+fn solve(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> {
+    let (mut open, definitions) = read(ev, purpose, block, env)?;
+    ev.pause(tag.span)?;
     let system = std::mem::take(&mut open.system);
     let earlier = ev.frame.solve.earlier.pop_front().filter(|model| model.tag.span == tag.span);
     let solution = match earlier {
@@ -149,7 +168,7 @@ fn solve(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, e
         None => system.solve(),
     };
     ev.spend(solution.effort() / 4, tag.span)?;
-    let model = Arc::new(Model::new(tag, *open, definitions, solution));
+    let model = Arc::new(Model::new(tag, open, definitions, solution));
     let record = report::record(ev, &model);
     report::diagnose(ev, &record);
     ev.frame.effects.solves.push(record);

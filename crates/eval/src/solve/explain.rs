@@ -171,7 +171,7 @@ fn method(stage: &Stage) -> String {
 }
 
 fn constraint_names(model: &Model, constraints: &[usize], program: &Program) -> String {
-    wording::listed(report::tags(program, model, constraints).iter().map(|tag| tag.name(program)), "and")
+    wording::listed(report::tags(program, &model.constraints, constraints).iter().map(|tag| tag.name(program)), "and")
 }
 
 /// The plan, a line for each step, and then the freedoms.

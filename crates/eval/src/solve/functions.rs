@@ -10,7 +10,7 @@ use quadra_solver::{Circle, Expr, Face, Figure, Function, Line, Plane, Relation,
 /// Sees every call to a built-in first. `None` leaves it to the built-in.
 #[inline]
 pub(crate) fn call(call: &mut Call) -> Result<Option<Value>> {
-    let moves = call.ev.frame.solve.open.as_deref().is_some_and(|open| open.has_parts());
+    let moves = call.ev.frame.solve.open.as_deref().is_some_and(|open| open.is_step);
     if moves || call.values().any(Value::is_symbolic) { symbolic_call(call) } else { Ok(None) }
 }
 

@@ -14,6 +14,7 @@ mod operators;
 mod parts;
 mod report;
 mod symbolic;
+mod watch;
 
 pub(crate) use block::{block, step, unknown};
 pub use compiled::Compiled;
@@ -25,6 +26,7 @@ pub(crate) use motion::moved_record;
 pub(crate) use operators::{binary, member, unary, within};
 pub use quadra_solver::{ConstraintId, Drag, ObjectId, ObjectKind, Position};
 pub use symbolic::Symbolic;
+pub(crate) use watch::Watch;
 
 use crate::{Error, Result, Tag};
 use quadra_syntax::Name;

@@ -31,9 +31,7 @@ impl Open {
         }
     }
 
-    pub(super) fn has_parts(&self) -> bool {
-        !self.parts.is_empty()
-    }
+    
 
     /// The part that a face or a solid moves with: the innermost, where one lies within another.
     pub(super) fn carrier(&self, value: &Value) -> Option<&Body> {
@@ -53,7 +51,7 @@ impl Open {
 
     /// A point, normal or axis of something that moves. `None` for anything else.
     pub(super) fn member(&self, value: &Value, word: Name) -> Result<Option<Value>> {
-        if !self.has_parts() || !matches!(&*word, "center" | "apex" | "normal" | "axis") {
+        if self.parts.is_empty() || !matches!(&*word, "center" | "apex" | "normal" | "axis") {
             return Ok(None);
         }
         let Some(body) = self.carrier(value) else { return Ok(None) };
@@ -138,7 +136,10 @@ pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
         "mate" => {
             Relation::mate(&arguments.face(0)?, &arguments.face(1)?, inside(arguments)?, &number(arguments, "gap")?)
         }
-        "coaxial" => Relation::coaxial(&arguments.face(0)?, &arguments.face(1)?, arguments.call.get("flip")?),
+        "coaxial" => {
+ // Once it has been turned over, a part is not to be turned over again.
+ let is_check = arguments.call.ev.frame.solve.open.as_ref().is_some_and(|open| open.is_check);
+ Relation::coaxial(&arguments.face(0)?, &directed(arguments, 1)?, arguments.call.get::<bool>("flip")? && !is_check) }
         _ => {
             let angle = number(arguments, "angle")?;
             if angle.known().is_some_and(|angle| !(0.0..=180.0).contains(&angle)) {
@@ -150,7 +151,7 @@ pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
     relation.map(|relation| Some(stated(arguments, relation))).map_err(|miss| impossible(arguments, miss))
 }
 
-/// To `align`, a vector is a direction and not a point.
+/// Where a direction is wanted, a vector is the line along it through the origin.
 fn directed(arguments: &mut Arguments, position: usize) -> Result<quadra_solver::Face> {
     let along = symbolic::vector(arguments.value(position)).map(|along| Line::through(Vec3::zeros().into(), along));
     match along {

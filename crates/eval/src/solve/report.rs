@@ -1,6 +1,6 @@
 //! The record of a `solve`, and its diagnostics.
 
-use super::{Model, Record, Status};
+use super::{Constraint, Model, Record, Status};
 use crate::{Evaluator, Program, Tag, wording};
 use quadra_solver::{Conflict, ConstraintId, Miss, Unit};
 use quadra_syntax::Diagnostic;
@@ -22,18 +22,18 @@ pub(super) fn record(ev: &Evaluator, model: &Arc<Model>) -> Record {
         owner: ev.frame.owner,
         status,
         dof: solution.dof(),
-        redundant: tags(&ev.program, model, model.redundant()),
-        conflict: tags(&ev.program, model, conflict),
+        redundant: tags(&ev.program, &model.constraints, model.redundant()),
+        conflict: tags(&ev.program, &model.constraints, conflict),
         numeric_blocks: solution.numeric_blocks(),
         model: model.clone(),
     }
 }
 
 /// The statements that gave these constraints, each once, in source order.
-pub(super) fn tags(program: &Program, model: &Model, constraints: &[ConstraintId]) -> Vec<Tag> {
+pub(super) fn tags(program: &Program, all: &[Constraint], constraints: &[ConstraintId]) -> Vec<Tag> {
     let mut seen = FxHashSet::default();
     let mut tags: Vec<Tag> =
-        constraints.iter().map(|&id| model.constraints[id].tag).filter(|&tag| seen.insert(tag)).collect();
+        constraints.iter().map(|&id| all[id].tag).filter(|&tag| seen.insert(tag)).collect();
     tags.sort_by_cached_key(|tag| program.order(tag.span));
     tags
 }
@@ -49,7 +49,7 @@ pub(super) fn diagnose(ev: &mut Evaluator, record: &Record) {
         quadra_solver::Status::Solved => return,
         quadra_solver::Status::Conflict(conflict) => in_conflict(ev, record, conflict),
         quadra_solver::Status::Unsolved(constraints) => {
-            let tags = tags(&ev.program, model, constraints);
+            let tags = tags(&ev.program, &model.constraints, constraints);
             let error = Diagnostic::error(format!("{} is unsolved: the iteration did not converge", subject(model)));
             let error = error.at(model.tag.span).help("give guesses that are nearer to the answer, if there is one");
             tags.iter().take(MOST_LABELS).fold(error, |error, tag| error.label(tag.span, "not met"))

@@ -1,0 +1,89 @@
+//! Finds the `solve` steps that later steps undo, by reading their relations again where the parts then stand.
+
+use super::block::{self, Purpose};
+use super::report;
+use crate::interpreter::Env;
+use crate::{Evaluator, Tag, wording};
+use quadra_solver::Status;
+use quadra_syntax::Diagnostic;
+use quadra_syntax::ast::Block;
+use std::sync::Arc;
+
+/// So many relations are read again step by step. After that they are read only at the end, and the last step that
+/// moved anything takes the blame.
+const MOST_READ: usize = 5_000;
+
+/// The `solve` steps of one solid.
+#[derive(Default)]
+pub(crate) struct Watch {
+    solves: Vec<Watched>,
+    read: usize,
+    last_move: Option<Tag>,
+}
+
+struct Watched {
+    /// Its place among the steps.
+    number: usize,
+    tag: Tag,
+    block: Arc<Block>,
+    env: Env,
+    /// The last step after which it was read.
+    seen: Tag,
+    /// The step that undid it, and the constraints that no longer hold.
+    undone: Option<(Tag, Vec<Tag>)>,
+}
+
+impl Watch {
+    /// For a step that has just been solved.
+    pub fn add(&mut self, number: usize, tag: Tag, block: &Arc<Block>, env: &Env) {
+        self.solves.push(Watched { number, tag, block: block.clone(), env: env.clone(), seen: tag, undone: None });
+    }
+
+    /// After step `number` has moved something.
+    pub fn moved(&mut self, ev: &mut Evaluator, number: usize, step: Tag) {
+        self.last_move = Some(step);
+        for solve in self.solves.iter_mut().take_while(|solve| solve.number < number) {
+            if self.read > MOST_READ {
+                break;
+            }
+            self.read += 10 + solve.read_again(ev, step);
+        }
+    }
+
+    /// Warns of each that is undone at the end, and gives its number and the step that undid it.
+    pub fn finish(self, ev: &mut Evaluator) -> Vec<(usize, Tag)> {
+        let mut broken = Vec::new();
+        for mut solve in self.solves {
+            if let Some(step) = self.last_move.filter(|&step| self.read > MOST_READ || step != solve.seen) {
+                solve.read_again(ev, step);
+            }
+            let Some((by, constraints)) = solve.undone else { continue };
+            let names = wording::listed(constraints.iter().map(|&tag| ev.name_of(tag)).collect::<Vec<_>>(), "and");
+            let (name, later) = (ev.name_of(solve.tag), ev.name_of(by));
+            let verb = if constraints.len() == 1 { "holds" } else { "hold together" };
+            let warning = Diagnostic::warning(format!("step `{name}` is broken by step `{later}`: {names} no longer {verb}"));
+            let help = "reorder the steps, or move all the parts that it joins together";
+            ev.report(warning.at(solve.tag.span).label(by.span, "undone here").help(help));
+            broken.push((solve.number, by));
+        }
+        broken
+    }
+}
+
+impl Watched {
+    /// Returns how many relations it has.
+    fn read_again(&mut self, ev: &mut Evaluator, step: Tag) -> usize {
+        self.seen = step;
+        // In a frame of its own, so that its checks and inner solves are not reported twice.
+        let (read, _) = ev.framed(None, |ev| block::read(ev, Purpose::Check, &self.block, &self.env));
+        let Some((open, _)) = read else { return 0 };
+        self.undone = match open.system.solve().status() {
+            Status::Conflict(conflict) => {
+                let by = self.undone.as_ref().map_or(step, |undone| undone.0);
+                Some((by, report::tags(&ev.program, &open.constraints, &conflict.constraints)))
+            }
+            _ => None,
+        };
+        open.constraints.len()
+    }
+}
