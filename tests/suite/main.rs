@@ -12,3 +12,4 @@ mod steps;
 #[cfg(unix)]
 mod terminal;
 mod tutorial;
+mod solving;

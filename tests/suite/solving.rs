@@ -54,7 +54,10 @@ fn tangent_outlines_are_constructed_alike_at_any_scale() {
 #[test]
 fn the_four_bar_keeps_its_elbow_up_all_the_way_round() {
     for turn in (0..360).step_by(40) {
-        let report = run_json(gallery("four-bar").replace("output linkage", "measure e = elbow"), &["-D", &format!("crank_angle={turn}")]);
+        let report = run_json(
+            gallery("four-bar").replace("output linkage", "measure e = elbow"),
+            &["-D", &format!("crank_angle={turn}")],
+        );
         // The elbow is 48 from the rocker's pivot, turned from the crank pin by the angle that the law of cosines gives.
         let (sin, cos) = f64::from(turn).to_radians().sin_cos();
         let (x, y) = (22.0 * cos - 70.0, 22.0 * sin);
@@ -73,7 +76,10 @@ fn the_plan_is_printed_and_drawn() {
 
     folder.write("model.csg", "s = solve {\n p = ~[4, 1]; q = ~[4, 9]\n a: p == [4, 3]\n b: distance(p, q) == 2\n}");
     let done = folder.quadra(&["run", "model.csg", "--plan", "--plan-graph", "plan.dot"]);
-    assert!(done.out.contains("1. `p` from `a`: constructed\n") && done.out.contains("`q` can slide along x"), "{done:?}");
+    assert!(
+        done.out.contains("1. `p` from `a`: constructed\n") && done.out.contains("`q` can slide along x"),
+        "{done:?}"
+    );
     assert!(folder.read("plan.dot").contains("s0_0 -> s0_1;"));
     assert_eq!(folder.quadra(&["run", "model.csg", "--plan-graph", "model.csg"]).status, 1);
 }
@@ -117,7 +123,8 @@ fn stepping_to_the_next_solution_goes_round_them_all() {
 
 #[test]
 fn a_dragged_point_keeps_its_constraints_and_writes_its_guess_back() {
-    let program = program("s = solve { o = [0, 0]; p = ~[5, 0]; far = ~[9, 9]; distance(o, p) == 5; distance(p, o) == 5 }");
+    let program =
+        program("s = solve { o = [0, 0]; p = ~[5, 0]; far = ~[9, 9]; distance(o, p) == 5; distance(p, o) == 5 }");
     let model = model_of(&program);
     let figures = model.figures();
     let standing = |value: &Value| model.standing_of(&model.objects_of(value));
@@ -131,7 +138,8 @@ fn a_dragged_point_keeps_its_constraints_and_writes_its_guess_back() {
 
 #[test]
 fn dragging_the_rocker_turns_the_crank() {
-    let free_crank = "solve crank, coupler, rocker {\ncoaxial(crank.a.side, frame.a.side); mate(crank.bar.bottom, frame.bar.top)";
+    let free_crank =
+        "solve crank, coupler, rocker {\ncoaxial(crank.a.side, frame.a.side); mate(crank.bar.bottom, frame.bar.top)";
     let model = model_of(&program(&gallery("four-bar").replace("solve coupler, rocker {", free_crank)));
     let (rocker, standing) = model.motions(model.position()).last().unwrap();
     let guessed = Vec3::new(70.0 + 48.0 * 85f64.to_radians().cos(), 48.0 * 85f64.to_radians().sin(), 0.0);

@@ -29,4 +29,4 @@ pub use model::system::{Body, ConstraintId, ObjectId, ObjectKind, System};
 pub use model::vector::Vector;
 pub use plan::place::Method;
 pub use position::Position;
-pub use solution::{Solution, Stage, Status};
+pub use solution::{Share, Solution, Stage, Status};

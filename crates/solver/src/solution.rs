@@ -26,13 +26,22 @@ pub enum Status {
     Unsolved(Vec<ConstraintId>),
 }
 
+/// How much of its objects a step places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Share {
+    /// All that earlier steps have not.
+    Rest,
+    /// The rest of a line's or plane's direction, or of a part's attitude.
+    Direction,
+    Part,
+}
+
 /// One step of a plan.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stage {
     /// What it places, in order. Empty for a check, and for a line drawn only to construct others.
     pub objects: Vec<ObjectId>,
-    /// Whether it places only the direction of a line or plane, or the attitude of a part.
-    pub direction_only: bool,
+    pub share: Share,
     pub constraints: Vec<ConstraintId>,
     /// The earlier stages whose results it reads.
     pub after: Vec<usize>,
@@ -73,7 +82,7 @@ impl Solution {
             (0..system.constraints.len()).partition(|&id| system.constraints[id].within.is_none());
         let extent = extent_of(&system);
         let mut network = Network::new(system, &active, extent);
- let clusters = Clusters::form(&mut network);
+        let clusters = Clusters::form(&mut network);
         let (plan, position) = (Plan::new(&network), Position::new(Vec::new()));
         let freedoms = OnceLock::new();
         Solution { network, active, tolerated, clusters, plan, position, status: Status::Solved, redone: 0, freedoms }
@@ -88,8 +97,8 @@ impl Solution {
                 self.tolerated.retain(|id| !needed.contains(id));
                 self.active = sorted(self.active.iter().copied().chain(needed));
                 self.network.activate(&self.active);
- self.clusters = Clusters::form(&mut self.network);
- self.plan_active();
+                self.clusters = Clusters::form(&mut self.network);
+                self.plan_active();
             }
         }
         self.redone = self.plan.steps.len();
@@ -292,7 +301,7 @@ impl Solution {
         let network = &self.network;
         let stage = |(index, step): (usize, &crate::plan::Step)| Stage {
             objects: network.system.owners(step.variables.iter().copied()),
-            direction_only: !step.variables.is_empty() && step.variables.iter().all(|&v| network.turns(v)),
+            share: self.share(index),
             constraints: network.constraints_of(step.rows.iter().copied()),
             after: self.plan.sources(network, &step.rows).into_iter().filter(|&source| source != index).collect(),
             method: step.placed.method,
@@ -300,6 +309,18 @@ impl Solution {
             freedoms: self.step_freedoms()[index],
         };
         self.plan.steps.iter().enumerate().map(stage).collect()
+    }
+
+    fn share(&self, index: usize) -> Share {
+        let (network, variables) = (&self.network, &self.plan.steps[index].variables);
+        let objects = network.system.owners(variables.iter().copied());
+        let owned = objects.iter().flat_map(|&object| network.system.objects[object].variables.clone());
+        let later: Vec<u32> = owned.filter(|&v| self.plan.step_of(v).is_none_or(|step| step > index)).collect();
+        match later.is_empty() {
+            true => Share::Rest,
+            false if variables.iter().all(|&v| network.turns(v)) && !later.iter().any(|&v| network.turns(v)) => Share::Direction,
+            false => Share::Part,
+        }
     }
 
     /// This solution, and up to `limit - 1` others: those that change the fewest choices first.

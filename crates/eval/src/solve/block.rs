@@ -28,9 +28,9 @@ pub(super) enum Purpose<'a> {
 pub(super) struct Open {
     pub home: Home,
     pub system: System,
- /// Whether the step methods state relations.
- pub is_step: bool,
- pub is_check: bool,
+    /// Whether the step methods state relations.
+    pub is_step: bool,
+    pub is_check: bool,
     pub parts: Vec<(Instance, Body)>,
     pub part_index: FxHashMap<Instance, usize>,
     pub unknowns: Vec<Unknown>,
@@ -44,10 +44,12 @@ impl Open {
         let system = super::compiled::first_system(ev);
         let (parts, part_index, unknowns, constraints, skipped) = Default::default();
         let (is_step, is_check) = (!matches!(purpose, Purpose::Block), matches!(purpose, Purpose::Check));
- let home = HOMES.fetch_add(1, Ordering::Relaxed);
- let mut open = Open { home, system, is_step, is_check, parts, part_index, unknowns, constraints, skipped };
- if let Purpose::Step(instances) = purpose { open.take_parts(instances); }
- open
+        let home = HOMES.fetch_add(1, Ordering::Relaxed);
+        let mut open = Open { home, system, is_step, is_check, parts, part_index, unknowns, constraints, skipped };
+        if let Purpose::Step(instances) = purpose {
+            open.take_parts(instances);
+        }
+        open
     }
 
     fn add(&mut self, value: &Value, tag: Tag) -> Result<()> {
@@ -134,8 +136,7 @@ pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &En
 }
 
 /// `solve a, b { ... }`
-pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<()> {
-    let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
+pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> { let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
     let motions: FxHashMap<&Instance, _> = model.motions(model.position()).collect();
     let mut outermost_first: Vec<_> = model.motions(model.position()).collect();
     outermost_first.sort_by_cached_key(|(part, _)| part.ancestry().len());
@@ -143,13 +144,17 @@ pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, t
         // A part within another has moved with it already.
         let outer = part.ancestry().iter().skip(1).find_map(|above| motions.get(above).copied());
         let own = outer.map_or(motion, |outer| outer.inverse().then(&motion));
-        Instance::move_all(std::slice::from_ref(part), &own)?;
-    }
-    Ok(())
+        Instance::move_all(std::slice::from_ref(part), &own)?; }
+ Ok(model)
 }
 
 /// The block's unknowns and constraints, and its definitions.
-pub(super) fn read(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, env: &Env) -> Result<(Open, Vec<(Name, Value)>)> {
+pub(super) fn read(
+    ev: &mut Evaluator,
+    purpose: Purpose,
+    block: &Arc<Block>,
+    env: &Env,
+) -> Result<(Open, Vec<(Name, Value)>)> {
     let open = Box::new(Open::new(ev, purpose));
     let outer = ev.frame.solve.open.replace(open);
     let definitions = ev.walk(block, env, Order::Free, &mut visit).and_then(|env| ev.definitions(block, &env));

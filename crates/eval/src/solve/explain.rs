@@ -4,7 +4,7 @@ use super::symbolic::{self, Form};
 use super::{Model, Record, Status, report};
 use crate::{Program, Tag, Value, wording};
 use quadra_geometry::Line;
-use quadra_solver::{Method, ObjectId, ObjectKind, Stage, Way};
+use quadra_solver::{Method, ObjectId, ObjectKind, Share, Stage, Way};
 use std::fmt::Write;
 
 /// Of a longer plan, only so many steps are put into words.
@@ -94,7 +94,8 @@ impl Model {
             line.direction.cross(&axis.direction).norm() < 1e-6 && line.offset_of(axis.point).norm() < near
         });
         // The axis of something that stays says most.
-        if let Some((_, name, _)) = same.min_by_key(|(_, _, movers)| (movers.contains(&object), movers.len())) {
+ let is_part = self.solution.system().kind(object) == ObjectKind::Body;
+ if let Some((_, name, _)) = same.filter(|_| is_part).min_by_key(|(_, _, movers)| (movers.contains(&object), movers.len())) {
             return format!("`{name}`");
         }
         let point = axis.point.map(|x| if x.abs() < near { 0.0 } else { x });
@@ -148,11 +149,12 @@ fn direction_name(direction: &[f64]) -> String {
 fn subject(model: &Model, stage: &Stage, names: &[String]) -> String {
     let objects = wording::listed(stage.objects.iter().map(|&object| &names[object]), "and");
     let is_part = stage.objects.iter().any(|&object| model.solution.system().kind(object) == ObjectKind::Body);
-    match (stage.objects.is_empty(), stage.direction_only) {
+    match (stage.objects.is_empty(), stage.share) {
         (true, _) if stage.method == Method::Check => "nothing new".into(),
         (true, _) => "a construction line".into(),
-        (false, true) => format!("the {} of {objects}", if is_part { "attitude" } else { "direction" }),
-        (false, false) => objects,
+        (false, Share::Direction) => format!("the {} of {objects}", if is_part { "attitude" } else { "direction" }),
+ (false, Share::Part) => format!("part of {objects}"),
+ (false, Share::Rest) => objects,
     }
 }
 

@@ -104,10 +104,10 @@ impl<'a, 'b> Arguments<'a, 'b> {
     /// A point, line or plane stands in for one.
     pub fn face(&mut self, position: usize) -> Result<Face> {
         let face = match self.value(position) {
-            Value::Face(face) => {
+            Value::Face(_) => {
                 let carrier =
                     self.call.ev.frame.solve.open.as_deref().and_then(|open| open.carrier(self.value(position)));
-                let feature = parts::feature(face).map_err(|error| error.at(self.call.span_of(self.name(position))))?;
+                let feature = crate::steps::feature(self.call, self.name(position))?;
                 Some(Face::new(&feature, carrier))
             }
             Value::Shape(_) => {

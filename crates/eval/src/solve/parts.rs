@@ -5,10 +5,9 @@ use super::constraints::stated;
 use super::functions::Arguments;
 use super::symbolic;
 use crate::builtins::Call;
-use crate::shape::{Face, Instance};
+use crate::shape::Instance;
 use crate::{Error, Result, Value};
-use quadra_geometry::contact::Feature;
-use quadra_geometry::{Surface, Vec3};
+use quadra_geometry::Vec3;
 use quadra_solver::{Body, Expr, Figure, Line, Misfit, Relation};
 use quadra_syntax::Name;
 
@@ -30,8 +29,6 @@ impl Open {
             self.parts.push((instance.clone(), self.system.body(placement.point(center), radius)));
         }
     }
-
-    
 
     /// The part that a face or a solid moves with: the innermost, where one lies within another.
     pub(super) fn carrier(&self, value: &Value) -> Option<&Body> {
@@ -96,26 +93,14 @@ pub(super) fn measure(call: &mut Call) -> Result<Option<Value>> {
     symbolic::vector(&measured).map_or(Ok(measured), |point| symbolic::vector_value(body.point(&point), home)).map(Some)
 }
 
-pub(super) fn feature(face: &Face) -> Result<Feature> {
-    let local = face.local();
-    let direction = if let Surface::Plane { normal, .. } = local.surface {
-        Some(normal)
-    } else {
-        local.axis.map(|axis| axis.direction)
-    };
-    let (bounds, pivot) =
-        (face.primitive().bounds(), local.center.or(local.axis.map(|axis| axis.point)).unwrap_or_default());
-    let (middle, size) = if bounds.is_bounded() { (bounds.center(), bounds.diagonal()) } else { (pivot, 0.0) };
-    let feature = Feature { concave: local.concave, pivot, direction, middle, size, ..Feature::of(local.surface) };
-    feature
-        .moved(&face.placement())
-        .ok_or_else(|| Error::new("this has been scaled unevenly, so it is no longer round"))
+pub(super) fn is_joint(name: &str) -> bool {
+ matches!(name, "touch" | "mate" | "coaxial" | "align")
 }
 
 /// The relation that `touch`, `mate`, `coaxial` or `align` states inside a `solve`. `None` for any other call.
 pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
     let name = arguments.call.function.name.as_str();
-    if !matches!(name, "touch" | "mate" | "coaxial" | "align") {
+    if !is_joint(name) {
         return Ok(None);
     }
     let number = |arguments: &Arguments, name: &str| {
@@ -137,9 +122,14 @@ pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
             Relation::mate(&arguments.face(0)?, &arguments.face(1)?, inside(arguments)?, &number(arguments, "gap")?)
         }
         "coaxial" => {
- // Once it has been turned over, a part is not to be turned over again.
- let is_check = arguments.call.ev.frame.solve.open.as_ref().is_some_and(|open| open.is_check);
- Relation::coaxial(&arguments.face(0)?, &directed(arguments, 1)?, arguments.call.get::<bool>("flip")? && !is_check) }
+            // Once it has been turned over, a part is not to be turned over again.
+            let is_check = arguments.call.ev.frame.solve.open.as_ref().is_some_and(|open| open.is_check);
+            Relation::coaxial(
+                &arguments.face(0)?,
+                &directed(arguments, 1)?,
+                arguments.call.get::<bool>("flip")? && !is_check,
+            )
+        }
         _ => {
             let angle = number(arguments, "angle")?;
             if angle.known().is_some_and(|angle| !(0.0..=180.0).contains(&angle)) {

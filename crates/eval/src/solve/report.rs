@@ -32,8 +32,7 @@ pub(super) fn record(ev: &Evaluator, model: &Arc<Model>) -> Record {
 /// The statements that gave these constraints, each once, in source order.
 pub(super) fn tags(program: &Program, all: &[Constraint], constraints: &[ConstraintId]) -> Vec<Tag> {
     let mut seen = FxHashSet::default();
-    let mut tags: Vec<Tag> =
-        constraints.iter().map(|&id| all[id].tag).filter(|&tag| seen.insert(tag)).collect();
+    let mut tags: Vec<Tag> = constraints.iter().map(|&id| all[id].tag).filter(|&tag| seen.insert(tag)).collect();
     tags.sort_by_cached_key(|tag| program.order(tag.span));
     tags
 }

@@ -1,9 +1,12 @@
 //! Finds the `solve` steps that later steps undo, by reading their relations again where the parts then stand.
+//!
+//! The steps' own graph follows joints between faces. This is for the rest, such as equations.
 
 use super::block::{self, Purpose};
-use super::report;
+use super::{Constraint, Model, parts, report};
+use crate::steps;
 use crate::interpreter::Env;
-use crate::{Evaluator, Tag, wording};
+use crate::{Evaluator, Tag, Value, wording};
 use quadra_solver::Status;
 use quadra_syntax::Diagnostic;
 use quadra_syntax::ast::Block;
@@ -35,7 +38,10 @@ struct Watched {
 
 impl Watch {
     /// For a step that has just been solved.
-    pub fn add(&mut self, number: usize, tag: Tag, block: &Arc<Block>, env: &Env) {
+    pub fn add(&mut self, number: usize, model: &Model, block: &Arc<Block>, env: &Env) {
+ let is_joint = |constraint: &Constraint| parts::is_joint(constraint.kind) && constraint.operands.iter().all(|operand| matches!(operand.0, Value::Face(_)));
+ if model.constraints.iter().all(is_joint) { return; }
+ let tag = model.tag;
         self.solves.push(Watched { number, tag, block: block.clone(), env: env.clone(), seen: tag, undone: None });
     }
 
@@ -50,10 +56,10 @@ impl Watch {
         }
     }
 
-    /// Warns of each that is undone at the end, and gives its number and the step that undid it.
-    pub fn finish(self, ev: &mut Evaluator) -> Vec<(usize, Tag)> {
-        let mut broken = Vec::new();
-        for mut solve in self.solves {
+    /// Marks each that is undone at the end, and warns of it.
+ pub fn finish(self, ev: &mut Evaluator, records: &mut [steps::Record]) {
+ for mut solve in self.solves {
+ if records[solve.number].status != steps::Status::Holds { continue; }
             if let Some(step) = self.last_move.filter(|&step| self.read > MOST_READ || step != solve.seen) {
                 solve.read_again(ev, step);
             }
@@ -61,12 +67,11 @@ impl Watch {
             let names = wording::listed(constraints.iter().map(|&tag| ev.name_of(tag)).collect::<Vec<_>>(), "and");
             let (name, later) = (ev.name_of(solve.tag), ev.name_of(by));
             let verb = if constraints.len() == 1 { "holds" } else { "hold together" };
-            let warning = Diagnostic::warning(format!("step `{name}` is broken by step `{later}`: {names} no longer {verb}"));
+            let warning =
+                Diagnostic::warning(format!("step `{name}` is broken by step `{later}`: {names} no longer {verb}"));
             let help = "reorder the steps, or move all the parts that it joins together";
             ev.report(warning.at(solve.tag.span).label(by.span, "undone here").help(help));
-            broken.push((solve.number, by));
-        }
-        broken
+            records[solve.number].status = steps::Status::Broken(by); }
     }
 }
 

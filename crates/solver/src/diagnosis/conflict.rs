@@ -55,7 +55,8 @@ impl Search {
         if let Some(&verdict) = self.verdicts.get(constraints) {
             return verdict;
         }
-        let verdict = self.solve(constraints).failures.iter().any(|failure| failure.defeat == Some(Defeat::Conflict));
+        // The whole is known to conflict, so a part that no start solves is taken to as well.
+ let verdict = !self.solve(constraints).failures.is_empty();
         self.verdicts.insert(constraints.to_vec(), verdict);
         verdict
     }
@@ -79,7 +80,7 @@ impl Search {
 
     /// Any other conflict within `all` leaves out a member of `best`: so look without each, and so on in turn.
     fn improve(&mut self, all: &[ConstraintId], mut best: Vec<ConstraintId>) -> Vec<ConstraintId> {
-        self.limit = self.limit.min(self.network.work.done() + WORK / 4);
+        self.limit = self.limit.min(self.network.work.done() + WORK / 12);
         let mut queue = std::collections::VecDeque::from([(all.to_vec(), best.clone())]);
         while let Some((pool, found)) = queue.pop_front().filter(|_| best.len() > 1) {
             for left_out in found {

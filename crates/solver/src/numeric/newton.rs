@@ -78,7 +78,7 @@ impl Block<'_> {
     /// Levenberg and Marquardt's descent, which gets through where the equations are singular.
     fn descend(&mut self, values: &mut [f64]) -> Result<(), Defeat> {
         let row_weights = self.linearize(values).ok_or(Defeat::Unsolved)?.row_weights;
-        let (mut damping, mut idle) = (1e-2, 0);
+        let (mut damping, mut idle, mut creeping) = (1e-2, 0, 0);
         for _ in 0..120 {
             let mut linear = self.linearize(values).ok_or(Defeat::Unsolved)?;
             if largest(&linear.residuals) < 1e-7 * self.network.extent && self.follow(values) {
@@ -104,7 +104,8 @@ impl Block<'_> {
                 }
             };
             idle = if gain < 1e-4 { idle + 1 } else { 0 };
-            if idle == 4 {
+            creeping = if gain < 2e-3 { creeping + 1 } else { 0 };
+ if idle == 4 || creeping == 30 {
                 return if self.follow(values) { Ok(()) } else { Err(Defeat::Conflict) };
             }
         }
