@@ -8,8 +8,8 @@ mod limits;
 mod pictures;
 mod reference;
 mod repl;
+mod solving;
 mod steps;
 #[cfg(unix)]
 mod terminal;
 mod tutorial;
-mod solving;

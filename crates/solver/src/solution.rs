@@ -318,7 +318,9 @@ impl Solution {
         let later: Vec<u32> = owned.filter(|&v| self.plan.step_of(v).is_none_or(|step| step > index)).collect();
         match later.is_empty() {
             true => Share::Rest,
-            false if variables.iter().all(|&v| network.turns(v)) && !later.iter().any(|&v| network.turns(v)) => Share::Direction,
+            false if variables.iter().all(|&v| network.turns(v)) && !later.iter().any(|&v| network.turns(v)) => {
+                Share::Direction
+            }
             false => Share::Part,
         }
     }

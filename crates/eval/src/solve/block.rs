@@ -136,7 +136,14 @@ pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &En
 }
 
 /// `solve a, b { ... }`
-pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> { let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
+pub(crate) fn step(
+    ev: &mut Evaluator,
+    parts: &[Instance],
+    block: &Arc<Block>,
+    tag: Tag,
+    env: &Env,
+) -> Result<Arc<Model>> {
+    let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
     let motions: FxHashMap<&Instance, _> = model.motions(model.position()).collect();
     let mut outermost_first: Vec<_> = model.motions(model.position()).collect();
     outermost_first.sort_by_cached_key(|(part, _)| part.ancestry().len());
@@ -144,8 +151,9 @@ pub(crate) fn step(ev: &mut Evaluator, parts: &[Instance], block: &Arc<Block>, t
         // A part within another has moved with it already.
         let outer = part.ancestry().iter().skip(1).find_map(|above| motions.get(above).copied());
         let own = outer.map_or(motion, |outer| outer.inverse().then(&motion));
-        Instance::move_all(std::slice::from_ref(part), &own)?; }
- Ok(model)
+        Instance::move_all(std::slice::from_ref(part), &own)?;
+    }
+    Ok(model)
 }
 
 /// The block's unknowns and constraints, and its definitions.

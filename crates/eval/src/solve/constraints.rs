@@ -25,15 +25,13 @@ pub const ALL: &[Builtin] = &[
         signature: "parallel(a, b)",
         doc: "States that two lines, planes, vectors or faces are parallel, in the sense that the guess shows. A round face counts as its axis.",
         example: "s = solve { y = ~1; parallel(line([0, 0], [4, y]), [2, 1]) }\ncheck s.y == 2",
-        run: |call| state(call, |arguments| of_two(arguments, Relation::parallel, "lines, planes, vectors or faces")),
+        run: |call| state(call, |arguments| of_directions(arguments, Relation::parallel)),
     },
     Builtin {
         signature: "perpendicular(a, b)",
         doc: "States that two lines, planes, vectors or faces are square to each other.",
         example: "s = solve { y = ~1; perpendicular(line([0, 0], [-1, y]), [2, 1]) }\ncheck s.y == 2",
-        run: |call| {
-            state(call, |arguments| of_two(arguments, Relation::perpendicular, "lines, planes, vectors or faces"))
-        },
+        run: |call| state(call, |arguments| of_directions(arguments, Relation::perpendicular)),
     },
     Builtin {
         signature: "horizontal(a, b?)",
@@ -111,10 +109,13 @@ fn of_two(
 ) -> Result<Relation> {
     let (a, b) = (arguments.figure(0)?, arguments.figure(1)?);
     same_space(&a, &b)?;
-    let is_ball =
-        |position, figure: &Figure| matches!((arguments.value(position), figure), (Value::Face(_), Figure::Point(_)));
-    let has_ball = (is_ball(0, &a) || is_ball(1, &b)) && wanted.starts_with("lines");
-    relate(&a, &b).filter(|_| !has_ball).ok_or_else(|| unrelated(arguments, wanted))
+    relate(&a, &b).ok_or_else(|| unrelated(arguments, wanted))
+}
+
+fn of_directions(arguments: &mut Arguments, relate: fn(&Figure, &Figure) -> Option<Relation>) -> Result<Relation> {
+    // A sphere's centre would pass for a vector.
+    (0..2).try_for_each(|position| arguments.direction(position).map(drop))?;
+    of_two(arguments, relate, "lines, planes, vectors or faces")
 }
 
 fn on(arguments: &mut Arguments) -> Result<Relation> {

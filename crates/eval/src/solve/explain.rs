@@ -94,8 +94,10 @@ impl Model {
             line.direction.cross(&axis.direction).norm() < 1e-6 && line.offset_of(axis.point).norm() < near
         });
         // The axis of something that stays says most.
- let is_part = self.solution.system().kind(object) == ObjectKind::Body;
- if let Some((_, name, _)) = same.filter(|_| is_part).min_by_key(|(_, _, movers)| (movers.contains(&object), movers.len())) {
+        let is_part = self.solution.system().kind(object) == ObjectKind::Body;
+        if let Some((_, name, _)) =
+            same.filter(|_| is_part).min_by_key(|(_, _, movers)| (movers.contains(&object), movers.len()))
+        {
             return format!("`{name}`");
         }
         let point = axis.point.map(|x| if x.abs() < near { 0.0 } else { x });
@@ -153,8 +155,8 @@ fn subject(model: &Model, stage: &Stage, names: &[String]) -> String {
         (true, _) if stage.method == Method::Check => "nothing new".into(),
         (true, _) => "a construction line".into(),
         (false, Share::Direction) => format!("the {} of {objects}", if is_part { "attitude" } else { "direction" }),
- (false, Share::Part) => format!("part of {objects}"),
- (false, Share::Rest) => objects,
+        (false, Share::Part) => format!("part of {objects}"),
+        (false, Share::Rest) => objects,
     }
 }
 

@@ -122,7 +122,7 @@ impl<'a, 'b> Arguments<'a, 'b> {
     }
 
     /// A vector, a directed line, or a normal or axis.
-    fn direction(&mut self, position: usize) -> Result<Vector> {
+    pub fn direction(&mut self, position: usize) -> Result<Vector> {
         match (self.figure(position), self.value(position)) {
             (Ok(Figure::Point(vector)), Value::List(_)) => Ok(vector),
             (Ok(Figure::Line(line)), _) => Ok(line.span().clone()),

@@ -94,7 +94,7 @@ pub(super) fn measure(call: &mut Call) -> Result<Option<Value>> {
 }
 
 pub(super) fn is_joint(name: &str) -> bool {
- matches!(name, "touch" | "mate" | "coaxial" | "align")
+    matches!(name, "touch" | "mate" | "coaxial" | "align")
 }
 
 /// The relation that `touch`, `mate`, `coaxial` or `align` states inside a `solve`. `None` for any other call.

@@ -4,8 +4,8 @@
 
 use super::block::{self, Purpose};
 use super::{Constraint, Model, parts, report};
-use crate::steps;
 use crate::interpreter::Env;
+use crate::steps;
 use crate::{Evaluator, Tag, Value, wording};
 use quadra_solver::Status;
 use quadra_syntax::Diagnostic;
@@ -39,9 +39,14 @@ struct Watched {
 impl Watch {
     /// For a step that has just been solved.
     pub fn add(&mut self, number: usize, model: &Model, block: &Arc<Block>, env: &Env) {
- let is_joint = |constraint: &Constraint| parts::is_joint(constraint.kind) && constraint.operands.iter().all(|operand| matches!(operand.0, Value::Face(_)));
- if model.constraints.iter().all(is_joint) { return; }
- let tag = model.tag;
+        let is_joint = |constraint: &Constraint| {
+            parts::is_joint(constraint.kind)
+                && constraint.operands.iter().all(|operand| matches!(operand.0, Value::Face(_)))
+        };
+        if model.constraints.iter().all(is_joint) {
+            return;
+        }
+        let tag = model.tag;
         self.solves.push(Watched { number, tag, block: block.clone(), env: env.clone(), seen: tag, undone: None });
     }
 
@@ -57,9 +62,11 @@ impl Watch {
     }
 
     /// Marks each that is undone at the end, and warns of it.
- pub fn finish(self, ev: &mut Evaluator, records: &mut [steps::Record]) {
- for mut solve in self.solves {
- if records[solve.number].status != steps::Status::Holds { continue; }
+    pub fn finish(self, ev: &mut Evaluator, records: &mut [steps::Record]) {
+        for mut solve in self.solves {
+            if records[solve.number].status != steps::Status::Holds {
+                continue;
+            }
             if let Some(step) = self.last_move.filter(|&step| self.read > MOST_READ || step != solve.seen) {
                 solve.read_again(ev, step);
             }
@@ -71,7 +78,8 @@ impl Watch {
                 Diagnostic::warning(format!("step `{name}` is broken by step `{later}`: {names} no longer {verb}"));
             let help = "reorder the steps, or move all the parts that it joins together";
             ev.report(warning.at(solve.tag.span).label(by.span, "undone here").help(help));
-            records[solve.number].status = steps::Status::Broken(by); }
+            records[solve.number].status = steps::Status::Broken(by);
+        }
     }
 }
 

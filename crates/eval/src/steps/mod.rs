@@ -85,8 +85,8 @@ struct Run {
     operands: Vec<Name>,
     records: Vec<Record>,
     graph: Graph,
- solves: solve::Watch,
- /// Where the steps are to stop, and whether they have.
+    solves: solve::Watch,
+    /// Where the steps are to stop, and whether they have.
     stop: Option<Span>,
     has_stopped: bool,
     first_failure: Option<Span>,
@@ -102,7 +102,7 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
         operands: operands.names(),
         records: Vec::new(),
         graph: Graph::default(),
- solves: solve::Watch::default(),
+        solves: solve::Watch::default(),
         stop: ev.stop_before.filter(|stop| block.statements.iter().any(|statement| statement.span == *stop)),
         has_stopped: false,
         first_failure: None,
@@ -117,7 +117,7 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
         _ => run.graph.finish(ev, &mut run.records, run.first_failure.is_none() && run.stop.is_none()),
     };
     run.solves.finish(ev, &mut run.records);
- ev.frame.effects.steps.append(&mut run.records);
+    ev.frame.effects.steps.append(&mut run.records);
     let relations = relations?;
     if run.first_failure.is_some() {
         Err(Error::Reported)
@@ -143,8 +143,10 @@ impl Run {
             record.status = if result.is_ok() { Status::Holds } else { Status::Failed };
             ev.frame.steps.sources.iter_mut().for_each(Vec::clear);
         }
-        if result.is_ok() && !record.moved.is_empty() { self.solves.moved(ev, self.records.len(), tag); }
- self.records.push(record);
+        if result.is_ok() && !record.moved.is_empty() {
+            self.solves.moved(ev, self.records.len(), tag);
+        }
+        self.records.push(record);
         self.first_failure = self.first_failure.or(result.is_err().then_some(statement.span));
         match result.map_err(|error| error.at(statement.span)) {
             Err(Error::Fault(fault)) => ev.report(*fault),

@@ -56,7 +56,7 @@ impl Search {
             return verdict;
         }
         // The whole is known to conflict, so a part that no start solves is taken to as well.
- let verdict = !self.solve(constraints).failures.is_empty();
+        let verdict = !self.solve(constraints).failures.is_empty();
         self.verdicts.insert(constraints.to_vec(), verdict);
         verdict
     }

@@ -105,7 +105,7 @@ impl Block<'_> {
             };
             idle = if gain < 1e-4 { idle + 1 } else { 0 };
             creeping = if gain < 2e-3 { creeping + 1 } else { 0 };
- if idle == 4 || creeping == 30 {
+            if idle == 4 || creeping == 30 {
                 return if self.follow(values) { Ok(()) } else { Err(Defeat::Conflict) };
             }
         }
