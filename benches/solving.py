@@ -4,7 +4,7 @@
 usage: benches/solving.py [QUADRA]    (default: target/release/quadra; needs `pip install slvs cadquery`)
 
 Quadra is timed as a whole process. A peer's time leaves out Python's start and its imports.
-Each time is the least of several, in CPU seconds, and each answer is checked.
+Each time is the least of several, in CPU seconds, and each answer is checked. SolveSpace takes minutes on the net.
 """
 
 import json
@@ -81,11 +81,11 @@ def cadquery_stack(count: int) -> Point:
     import cadquery
 
     washer = cadquery.Workplane().circle(10).extrude(2)
-    stack = cadquery.Assembly().add(washer, name="0")
-    stack.constrain("0", "Fixed")
+    stack = cadquery.Assembly().add(washer, name="w0")
+    stack.constrain("w0", "Fixed")
     for k in range(1, count):
-        stack.add(washer, name=str(k), loc=cadquery.Location((k % 3, k % 5, 4 * k), (1, 1, 0), 5 + k % 20))
-        stack.constrain(f"{k}@faces@<Z", f"{k - 1}@faces@>Z", "Plane")
+        stack.add(washer, name=f"w{k}", loc=cadquery.Location((k % 3, k % 5, 4 * k), (1, 1, 0), 5 + k % 20))
+        stack.constrain(f"w{k}@faces@<Z", f"w{k - 1}@faces@>Z", "Plane")
     stack.solve()
     top: Point = (stack.children[-1].loc * cadquery.Location((0, 0, 2))).toTuple()[0]
     return top
@@ -93,8 +93,8 @@ def cadquery_stack(count: int) -> Point:
 
 def least(run: Callable[[], Point], clock: Callable[[], float], repeats: int, wanted: Point) -> tuple[float, float]:
     """The least time, and how far the answer is from the true one."""
-    times = []
-    for _ in range(repeats):
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 10:
         start = clock()
         answer = run()
         times.append(clock() - start)
@@ -115,7 +115,9 @@ def row(title: str, wanted: Point, ours: Callable[[], Point], peer: str = "", th
 def truss_row(binary: str, count: int) -> None:
     theirs = (lambda: solvespace_truss(count)) if count <= 1000 else None
     wanted = (5 * (count - 1), math.sqrt(75))
-    row(f"Truss, {count:,} points", wanted, lambda: quadra(binary, "truss.csg", f"points={count}"), "SolveSpace", theirs)
+    row(
+        f"Truss, {count:,} points", wanted, lambda: quadra(binary, "truss.csg", f"points={count}"), "SolveSpace", theirs
+    )
 
 
 def main() -> None:
@@ -123,8 +125,8 @@ def main() -> None:
     print("| Problem | Quadra | Peer | Times faster |\n|---|---|---|---|")
     for count in (1000, 10_000, 100_000):
         truss_row(binary, count)
-    row("Net, 2,000 unknowns", place(25, 10), lambda: quadra(binary, "net.csg"), "SolveSpace", solvespace_net)
     row("Stack, 50 washers", (0, 0, 100), lambda: quadra(binary, "stack.csg"), "CadQuery", lambda: cadquery_stack(50))
+    row("Net, 2,000 unknowns", place(25, 10), lambda: quadra(binary, "net.csg"), "SolveSpace", solvespace_net)
 
 
 if __name__ == "__main__":

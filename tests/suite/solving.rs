@@ -35,7 +35,7 @@ s = solve {
   p = [~(k * q) for q in [[1, 9], [36, 6], [36, -5], [1, -8]]]
   ends = [arc(a, p[0], p[3]), arc(b, p[2], p[1])]
   for side in [line(p[0], p[1]), line(p[3], p[2])] { for end in ends { tangent(side, end) } }
-  ends[0].radius == 10 * k; ends[1].radius == 4 * k
+  ends[0].radius == 10 * k; distance(a, p[3]) == 10 * k; ends[1].radius == 4 * k
   distance(a, b) == 10 * k
   again: symmetric(p[0], p[3], line(a, b))
 }

@@ -87,8 +87,7 @@ impl Network {
         let system = &mut self.system;
         system.drop_helpers();
         let rewrites = tangency::rewrite(system, active);
-        let (own, implied): (Vec<_>, Vec<_>) = system.innate.iter().partition(|innate| !innate.implied);
-        self.rows = own.iter().map(|innate| Row::new(&innate.equation, None)).collect();
+        self.rows = tangency::unstated(system, active).into_iter().map(|equation| Row::new(equation, None)).collect();
         self.alignments.clear();
         for &id in active {
             let relation = &system.constraints[id];
@@ -102,7 +101,7 @@ impl Network {
                 }
             }
         }
-        self.rows.extend(implied.iter().map(|innate| Row::new(&innate.equation, None)));
+
         self.guesses = system.variables.iter().map(|variable| variable.guess).collect();
         self.work.add(8 * self.rows.len() + self.guesses.len());
         self.index();

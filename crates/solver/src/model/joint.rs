@@ -75,7 +75,7 @@ impl Relation {
         gap: &Expr,
     ) -> Result<Relation, Misfit> {
         let pair = Pair::new(&handle.feature, &target.feature, Fit { inside, gap: gap.guess() });
-        let contact = pair.touch().first().copied();
+        let contact = pair.nearest().or_else(|| pair.touch().first().copied());
         let [a, b] = oriented(handle, target, inside, gap, contact.as_ref());
         let rank = |face: &Face| match face.spine {
             Spine::Ball => 0,

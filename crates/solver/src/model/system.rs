@@ -64,7 +64,7 @@ pub struct System {
 #[derive(Clone, Debug)]
 pub(crate) struct Innate {
     pub equation: Equation,
-    /// The user may state it too, and is then not to be told that it is redundant: so it comes last.
+    /// The user may state it too, and is then not to be told that it is redundant: so it gives way.
     pub implied: bool,
 }
 

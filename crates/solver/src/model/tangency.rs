@@ -111,6 +111,18 @@ impl Incidences {
     }
 }
 
+/// What the system's figures require of themselves, less what the `active` constraints state in so many words.
+pub(crate) fn unstated<'a>(system: &'a System, active: &[ConstraintId]) -> Vec<&'a Equation> {
+    let stated = || active.iter().flat_map(|&id| &system.constraints[id].equations);
+    let equal = system.innate.iter().any(|innate| innate.implied).then(|| Incidences::new(stated(), [].iter()).equal);
+    let is_stated = |equation: &Equation| match (&equal, equation.residual.args_of(Op::Sub)) {
+        (Some(equal), Some([a, b])) => equal.find(a).key() == equal.find(b).key(),
+        _ => false,
+    };
+    let open = system.innate.iter().filter(|innate| !(innate.implied && is_stated(&innate.equation)));
+    open.map(|innate| &innate.equation).collect()
+}
+
 /// What replaces a tangency's first equation.
 pub(crate) type Rewrites = FxHashMap<ConstraintId, Vec<Equation>>;
 
