@@ -4,7 +4,7 @@
 usage: benches/solving.py [QUADRA]    (default: target/release/quadra; needs `pip install slvs cadquery`)
 
 Quadra is timed as a whole process. A peer's time leaves out Python's start and its imports.
-Each time is the least of several, in CPU seconds, and each answer is checked. SolveSpace takes minutes on the net.
+Each time is the least of several, in CPU seconds, and each answer is checked.
 """
 
 import json
