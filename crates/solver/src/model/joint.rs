@@ -92,7 +92,7 @@ impl Relation {
             (Spine::Ball, _) if contact.is_none() => return Err(Misfit::NoRoom),
             _ => {
                 let normal = contact.map(|contact| contact.normal);
-                curved(system, &a, &b, spots[0], normal, facing(&b, a.radius.guess(), spots[1], normal))
+                curved(system, &a, &b, spots[0], normal, facing(&b, ball_at(&a, spots[0]).1, spots[1], normal))
             }
         };
         Ok(joint(relation, handle, target))
@@ -157,6 +157,15 @@ fn on_flat(a: &Face, flat: &Face) -> Relation {
         }
     };
     attitude.and(Relation::of(height, Unit::Length))
+}
+
+/// The height along the axis, and the radius, of the ball that meets a rod at `spot`. Other balls are all alike.
+fn ball_at(face: &Face, spot: Vec3) -> (f64, f64) {
+    let (Spine::Rod { sin, cos }, radius) = (face.spine, face.radius.guess()) else {
+        return (0.0, face.radius.guess());
+    };
+    let height = ((spot - face.center.guess()).dot(&face.axis.guess()) + radius * sin) / (cos * cos);
+    (height, radius + height * sin)
 }
 
 /// Which foot of the common normal a ball of `radius` touches `face` at, if it does so at `spot`: for a rod, +1 if the
@@ -234,11 +243,11 @@ fn curved(system: &mut System, a: &Face, b: &Face, spot: Vec3, normal: Option<Ve
                 }
             }
         }
-        (Spine::Rod { sin, cos }, _) => {
+        (Spine::Rod { sin, .. }, _) => {
             // As a cone nears the attitude of a line contact, the point of contact runs off to infinity.
             let is_tapered = sin != 0.0 || !matches!(b.spine, Spine::Rod { sin: 0.0, .. });
             let limit = 30.0 * (a.feature.size + b.feature.size + (a.feature.pivot - b.feature.pivot).norm());
-            let guess = (offset.dot(&a.axis.guess()) + a.radius.guess() * sin) / (cos * cos);
+            let (guess, _) = ball_at(a, spot);
             let height = parameter(if is_tapered && guess.abs() > limit { 0.0 } else { guess });
             let center = a.center.plus(&a.axis.times(&height));
             let (mut relation, normal) = ball_on(&center, &(&height * sin + &a.radius), b, sense);
