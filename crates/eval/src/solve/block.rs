@@ -136,6 +136,7 @@ pub(crate) fn block(ev: &mut Evaluator, block: &Arc<Block>, span: Span, env: &En
 }
 
 /// `solve a, b { ... }`
+#[expect(clippy::mutable_key_type, reason = "an instance hashes by identity")]
 pub(crate) fn step(
     ev: &mut Evaluator,
     parts: &[Instance],

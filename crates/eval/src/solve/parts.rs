@@ -66,6 +66,7 @@ impl Open {
     }
 }
 
+#[expect(clippy::mutable_key_type, reason = "an instance hashes by identity")]
 pub(super) fn carrier<'a>(
     parts: &'a [(Instance, Body)],
     index: &rustc_hash::FxHashMap<Instance, usize>,

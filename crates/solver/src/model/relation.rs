@@ -51,6 +51,7 @@ pub(crate) struct Alignment {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "most relations have no fact, and none has many")]
 pub(crate) enum Fact {
     OnLine {
         point: Vector,

@@ -179,9 +179,9 @@ fn lines_planes_and_circles_are_built_from_what_they_meet() {
         let line = sketch.system.line(at[0] + at[3] * 0.05, at[1] + at[4] * 0.05, 3);
         let plane = sketch.system.plane(at[3], at[4].normalize());
         let circle = sketch.system.circle(&sketch.truth[5][..2], sketch.scale);
-        for i in 0..3 {
+        for (i, in_plane) in flat.iter().enumerate().take(3) {
             sketch.relations.push(Relation::on(&sketch.points[i], &Figure::Plane(plane.clone())));
-            sketch.relations.push(Relation::on(&flat[i], &Figure::Circle(circle.clone())));
+            sketch.relations.push(Relation::on(in_plane, &Figure::Circle(circle.clone())));
             sketch.relations.extend((i < 2).then(|| Relation::on(&sketch.points[i], &Figure::Line(line.clone()))));
         }
         let solution = sketch.solve(&mut rng, seed);
