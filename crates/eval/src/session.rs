@@ -18,6 +18,13 @@ impl Session {
         Session { evaluator: Evaluator::new(program) }
     }
 
+    /// Plans each `solve` afresh, so that not even the last digit of an answer depends on what was evaluated before.
+    #[must_use]
+    pub fn without_plans(mut self) -> Session {
+        self.evaluator.keeps_plans = false;
+        self
+    }
+
     pub fn program(&self) -> &Arc<Program> {
         &self.evaluator.program
     }
@@ -25,6 +32,15 @@ impl Session {
     /// Only a program that descends from the present one, through [`Program::edited`], can reuse its results.
     pub fn set_program(&mut self, program: Arc<Program>) {
         self.evaluator.program = program;
+    }
+
+    /// Takes parameters off their nominal values, as manufacture does. One that is a list has an amount for each of its
+    /// numbers. Ranges and choices are for nominal values, and so are not enforced while there are any deviations.
+    pub fn deviate(&mut self, deviations: Vec<(Name, f64)>) {
+        let old = std::mem::replace(&mut self.evaluator.deviations, deviations);
+        for (name, _) in old.iter().chain(&self.evaluator.deviations) {
+            self.evaluator.program.definition(*name).inspect(|statement| self.evaluator.memos.forget(statement));
+        }
     }
 
     /// Overrides a parameter or, with `None`, gives it back its default.

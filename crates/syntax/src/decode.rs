@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Reads UTF-8 and UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
+    let (encoding, mark) = match evident_encoding(bytes) {
         Some(found) => found,
         None => match str::from_utf8(bytes) {
             Ok(text) => return text.to_owned(),
@@ -12,6 +12,11 @@ pub fn decode(bytes: &[u8]) -> String {
         },
     };
     encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
+}
+
+/// The encoding that the start of a file shows, and the length of its byte-order mark.
+pub fn evident_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes))
 }
 
 /// A script is mostly ASCII, so as UTF-16 it has a zero in many of its even bytes, or many of its odd ones.

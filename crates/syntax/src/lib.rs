@@ -11,7 +11,7 @@ mod script;
 mod span;
 pub mod tokens;
 
-pub use decode::decode;
+pub use decode::{decode, evident_encoding};
 pub use diagnostic::{Diagnostic, Severity};
 pub use name::Name;
 pub use parse::MAX_NESTING;

@@ -60,6 +60,13 @@ impl Script {
         Script { text, items: vec![item], errors, ..Script::default() }
     }
 
+    /// Text in another language, which diagnostics can point into, and the span of all of it.
+    pub fn foreign(text: &str) -> (Script, Span) {
+        let item = Item::new(ItemId::fresh(), 0..text.len(), None);
+        let whole = Span { item: item.id, start: 0, end: text.len() as u32 };
+        (Script { text: text.into(), items: vec![item], ..Script::default() }, whole)
+    }
+
     /// The script after an edit. Statements whose text is unchanged keep their identity, and so their spans.
     pub fn reparse(&self, text: impl Into<String>) -> Script {
         let (text, mut errors) = (text.into(), Vec::new());

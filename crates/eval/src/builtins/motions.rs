@@ -3,7 +3,7 @@
 use super::{Builtin, Call};
 use crate::value::{Move, Plane};
 use crate::{Result, Value};
-use quadra_geometry::{Motion, Vec3};
+use quadra_geometry::{Mat3, Motion, Vec3};
 
 pub const ALL: &[Builtin] = &[
     Builtin {
@@ -35,6 +35,12 @@ pub const ALL: &[Builtin] = &[
         example: "check [1, 1, 1] at scale([1, 2, 3]) == [1, 2, 3]",
         run: scale,
     },
+    Builtin {
+        signature: "matrix(rows)",
+        doc: "Any affine map that can be undone, such as a shear, by its three rows. A fourth number in each row is the shift. A fourth row may be `[0, 0, 0, 1]`.",
+        example: "check [0, 0, 2] at matrix([[1, 0, 0.5], [0, 1, 0], [0, 0, 1]]) == [1, 0, 2]",
+        run: matrix,
+    },
 ];
 
 fn translate(call: &mut Call) -> Result<Value> {
@@ -63,4 +69,22 @@ fn scale(call: &mut Call) -> Result<Value> {
         }
         factors => Move::new(Motion::scaling(factors)),
     }
+}
+
+fn matrix(call: &mut Call) -> Result<Value> {
+    let row = |row: &Value| match *row.as_list()?.numbers()? {
+        [x, y, z] => Some([x, y, z, 0.0]),
+        [x, y, z, shift] => Some([x, y, z, shift]),
+        _ => None,
+    };
+    let rows: Option<Vec<[f64; 4]>> = call.value("rows").as_list().and_then(|rows| rows.iter().map(row).collect());
+    let Some(rows @ ([_, _, _] | [_, _, _, [0.0, 0.0, 0.0, 1.0]])) = rows.as_deref() else {
+        return Err(call.mismatch("rows", "three rows of three or four numbers"));
+    };
+    let linear = Mat3::from_fn(|row, column| rows[row][column]);
+    let motion = Motion { linear, shift: Vec3::from_fn(|row, _| rows[row][3]) };
+    if motion.determinant().abs() <= 1e-14 * linear.column_iter().map(|column| column.norm()).product::<f64>() {
+        return Err(call.error("rows", "this matrix would flatten what it moves"));
+    }
+    Move::new(motion)
 }

@@ -28,6 +28,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Evaluator {
     pub(crate) program: Arc<Program>,
     pub(crate) settings: Vec<(Name, Setting)>,
+    /// What is added to each number of the parameters that are off nominal, in order.
+    pub(crate) deviations: Vec<(Name, f64)>,
+    /// Whether a `solve` may start from the plan that it had in the last evaluation.
+    pub(crate) keeps_plans: bool,
     /// The parameter that is being compiled for, and its value.
     pub(crate) dragged: Option<(Name, f64)>,
     /// The first step that is not to run, nor any after it in its block.
@@ -72,6 +76,8 @@ impl Evaluator {
         Evaluator {
             program,
             settings: Vec::new(),
+            deviations: Vec::new(),
+            keeps_plans: true,
             dragged: None,
             stop_before: None,
             memos: store::Store::default(),

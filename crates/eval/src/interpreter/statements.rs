@@ -2,10 +2,11 @@
 
 use super::{Closure, Env, Evaluator, misplaced};
 use crate::program::{MAIN, ModuleId};
-use crate::value::compare;
+use crate::value::{List, compare};
 use crate::{Check, Error, Output, Parameter, Result, Shape, Value, wording};
 use quadra_syntax::ast::{Allowed, BinaryOp, Expr, ExprKind, Param, Stmt, StmtKind};
 use quadra_syntax::{Diagnostic, Script, Span};
+use std::iter::Peekable;
 use std::mem::discriminant;
 use std::sync::Arc;
 
@@ -52,8 +53,11 @@ impl Evaluator {
             let kind = if matches!(default, Value::List(_)) { "a list" } else { default.kind() };
             return Err(value.mismatch(&format!("`{name}` must be {kind}, like its default")).at(param.default.span));
         }
+        let is_nominal = self.deviations.is_empty() || env.module != MAIN;
+        let amounts = self.deviations.iter().filter(|deviation| deviation.0 == name).map(|deviation| deviation.1);
+        let value = if is_nominal { value } else { deviated(&value, &mut amounts.peekable())? };
         let mut parameter = Parameter { name, span, value, default, range: None, choices: None, tolerance: None };
-        let allowed = self.constrain(&mut parameter, param, env);
+        let allowed = if is_nominal { self.constrain(&mut parameter, param, env) } else { Ok(()) };
         let value = parameter.value.clone();
         self.frame.effects.parameter = Some(Box::new(parameter));
         allowed.map(|()| if env.module == MAIN { crate::solve::dragged(self, name, value) } else { value })
@@ -195,5 +199,19 @@ impl Evaluator {
             _ => self.program.source(expr.span).unwrap_or("output").split_whitespace().collect::<Vec<_>>().join(" "),
         };
         Ok(Output { name, span: expr.span, shape })
+    }
+}
+
+/// The value with an amount added to each of its numbers in turn.
+fn deviated(value: &Value, amounts: &mut Peekable<impl Iterator<Item = f64>>) -> Result<Value> {
+    match value {
+        Value::Number(number) => match number + amounts.next().unwrap_or(0.0) {
+            sum if sum.is_finite() => Ok(Value::Number(sum)),
+            _ => Err(Error::new("with its tolerance, this is not a finite number")),
+        },
+        Value::List(list) if amounts.peek().is_some() => {
+            List::try_from_iter(list.iter().map(|item| deviated(item, amounts))).map(Value::List)
+        }
+        _ => Ok(value.clone()),
     }
 }

@@ -181,7 +181,7 @@ impl Value {
     }
 
     /// Whether both are the very same plain data, so that nothing could tell them apart.
-    pub(crate) fn is_same_data(&self, other: &Value) -> bool {
+    pub fn is_same_data(&self, other: &Value) -> bool {
         match (self, other) {
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Number(a), Value::Number(b)) => a == b,
