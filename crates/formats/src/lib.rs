@@ -1,10 +1,12 @@
-//! Reading and writing the file formats of solids.
+//! Reading and writing the file formats of solids and tables.
 //!
 //! Internal to Quadra: only the `quadra` crate has a stable API.
 
 mod drawings;
 mod meshes;
+pub mod openscad;
 pub mod step;
+pub mod tables;
 mod xml;
 
 pub use drawings::{Axes, Drawing, dxf, svg};

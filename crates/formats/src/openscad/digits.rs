@@ -1,0 +1,132 @@
+//! OpenSCAD prints six digits. These functions find the simplest exact value that would have been printed so.
+//!
+//! Each family of candidates is kept so sparse that a number hardly ever matches by chance.
+
+use quadra_geometry::degrees::sin_cos;
+use std::fmt;
+
+/// A number, with the expression that a script computes it by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exact {
+    pub value: f64,
+    text: String,
+}
+
+impl Exact {
+    pub fn plain(value: f64) -> Exact {
+        let is_modest = value == 0.0 || (1e-5..1e15).contains(&value.abs());
+        Exact { value, text: if is_modest { (value + 0.0).to_string() } else { format!("{value:e}") } }
+    }
+
+    fn times(factor: f64, name: &str, value: f64) -> Exact {
+        let text = match factor {
+            1.0 => name.to_owned(),
+            -1.0 => format!("-{name}"),
+            _ => format!("{} * {name}", Exact::plain(factor)),
+        };
+        Exact { value: factor * value, text }
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// "a, b, c"
+pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn digits(number: f64) -> i32 {
+    format!("{number:e}").bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count() as i32
+}
+
+pub fn to_digits(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
+/// How far the true value may be from one that was printed.
+pub fn slack(printed: f64) -> f64 {
+    let last_place = printed.abs().log10().floor() + 1.0 - f64::from(digits(printed).max(6));
+    0.5001 * 10f64.powf(last_place) + 1e-15 * printed.abs()
+}
+
+/// A number of up to four digits was surely typed, and one of over six was not printed by OpenSCAD.
+fn may_be_rounded(printed: f64) -> bool {
+    (5..=6).contains(&digits(printed))
+}
+
+/// A fraction, a multiple of √2 or √3, or else the number as it stands.
+pub fn number(printed: f64) -> Exact {
+    let simpler = may_be_rounded(printed).then(|| fraction(printed).or_else(|| surd(printed)));
+    simpler.flatten().filter(|exact| exact.value != printed).unwrap_or_else(|| Exact::plain(printed))
+}
+
+fn fraction(printed: f64) -> Option<Exact> {
+    let slack = slack(printed);
+    // Five digits may well have been typed, so they need better evidence.
+    let width = slack * if digits(printed) == 5 { 20.0 } else { 2.0 };
+    let is_halves_and_thirds = |below: u32| (1024 * 729) % below == 0;
+    let is_simple = |&below: &u32| {
+        f64::from(below * below) * width < 0.03 || is_halves_and_thirds(below) && f64::from(below) * width < 0.011
+    };
+    (1..=1024).filter(is_simple).map(f64::from).find_map(|below| {
+        let above = (printed * below).round();
+        ((above / below - printed).abs() <= slack)
+            .then(|| Exact { value: above / below, text: format!("{above} / {below}") })
+    })
+}
+
+fn surd(printed: f64) -> Option<Exact> {
+    [2.0_f64, 3.0].into_iter().find_map(|square| {
+        let factor = to_digits(printed / square.sqrt(), 3);
+        ((factor * square.sqrt() - printed).abs() <= slack(printed))
+            .then(|| Exact::times(factor, &format!("sqrt({square})"), square.sqrt()))
+    })
+}
+
+/// The angles in degrees, simplest first, that the direction to a point of printed coordinates could have.
+pub fn angles(y: f64, x: f64) -> Vec<Exact> {
+    let raw = (y + 0.0).atan2(x).to_degrees();
+    let window = 6e-4 * sin_cos(2.0 * raw).0.abs() / 2.0 + 1e-9;
+    let fits = |angle: f64| (angle - raw).abs() <= window;
+    let decimal = |steps: f64| Some((raw * steps).round() / steps).filter(|&angle| fits(angle)).map(Exact::plain);
+    if let Some(whole) = [1.0, 4.0, 10.0].into_iter().find_map(decimal) {
+        return vec![whole];
+    }
+    let share = (7..=200).map(f64::from).find_map(|parts| {
+        let count = (raw * parts / 360.0).round();
+        let value = 360.0 * count / parts;
+        fits(value).then(|| match digits(value) {
+            ..=6 => Exact::plain(value),
+            _ if count.abs() == 1.0 => Exact { value, text: format!("{} / {parts}", 360.0 * count) },
+            _ => Exact { value, text: format!("360 * {count} / {parts}") },
+        })
+    });
+    let sides = || (1..=5).map(|side| Exact::plain(side.into())).chain([Exact::times(1.0, "sqrt(2)", 2f64.sqrt())]);
+    let slope = sides().flat_map(|rise| sides().map(move |run| (rise.clone(), run))).find_map(|(rise, run)| {
+        let value = rise.value.copysign(y).atan2(run.value.copysign(x)).to_degrees();
+        let sign = |of: f64| if of < 0.0 { "-" } else { "" };
+        fits(value).then(|| Exact { value, text: format!("atan2({}{rise}, {}{run})", sign(y), sign(x)) })
+    });
+    [share, slope, decimal(100.0)].into_iter().flatten().collect()
+}
+
+/// A point that was placed by a radius and an angle. `None` if it has rounded coordinates, but is no such point.
+pub fn polar([x, y]: [f64; 2]) -> Option<[Exact; 2]> {
+    if !may_be_rounded(x) && !may_be_rounded(y) || x == 0.0 || y == 0.0 {
+        return Some([x, y].map(number));
+    }
+    let radius = to_digits(x.hypot(y), 4);
+    angles(y, x).into_iter().find_map(|angle| {
+        let (sin, cos) = sin_cos(angle.value);
+        let coordinate = |printed: f64, name: &str, share: f64| {
+            let exact = Exact::times(radius, &format!("{name}({angle})"), share);
+            let miss = (exact.value - printed).abs();
+            (miss <= slack(printed)).then(|| if miss < 1e-14 * radius { Exact::plain(printed) } else { exact })
+        };
+        Some([coordinate(x, "cos", cos)?, coordinate(y, "sin", sin)?])
+    })
+}

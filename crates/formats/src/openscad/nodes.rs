@@ -1,0 +1,321 @@
+//! What each node of OpenSCAD's means.
+
+use super::design::{Design, Form, Id};
+use super::digits::{Exact, listed, number};
+use super::parse::{Node, Value};
+use super::{Note, polygon};
+use quadra_geometry::{Aabb, Mat3, Motion, Vec3};
+use quadra_solid::Operation;
+
+pub const EXPORT_FIRST: &str = "Quadra reads the tree that OpenSCAD exports: `openscad -o part.csg part.scad`";
+const READABLE: &str = "Quadra reads cube, sphere, cylinder, square, circle, polygon, multmatrix, union, difference, \
+    intersection, group, color, render, and plain linear_extrude and rotate_extrude. Put `*` before a node to leave it out";
+/// Words that only a program has, and not its exported tree.
+const UNEXPORTED: [&str; 6] = ["translate", "rotate", "scale", "mirror", "echo", "children"];
+/// Arguments that only steer OpenSCAD's facets and preview.
+const IGNORED: [&str; 3] = ["convexity", "slices", "segments"];
+
+/// A piece, or `None` for nothing at all.
+type Made = Result<Option<Id>, Note>;
+type Reader = fn(&mut Design, &Call) -> Made;
+
+/// Each node, with its parameters in order.
+const NODES: &[(&str, &[&str], Reader)] = &[
+    ("cube", &["size", "center"], cube),
+    ("sphere", &["r", "d"], sphere),
+    ("cylinder", &["h", "r1", "r2", "center", "r", "d", "d1", "d2"], cylinder),
+    ("square", &["size", "center"], square),
+    ("circle", &["r", "d"], circle),
+    ("polygon", &["points", "paths"], |design, call| polygon::read(design, call.get("points"), call.get("paths"))),
+    ("multmatrix", &["m"], multmatrix),
+    ("union", &[], union),
+    ("group", &[], union),
+    ("render", &["convexity"], union),
+    ("difference", &[], |design, call| boolean(design, Operation::Difference, call.children)),
+    ("intersection", &[], |design, call| boolean(design, Operation::Intersection, call.children)),
+    ("color", &["c", "alpha"], color),
+    ("linear_extrude", &["height", "center", "convexity", "twist", "scale", "v"], linear_extrude),
+    ("rotate_extrude", &["angle", "start"], rotate_extrude),
+];
+
+/// The design, and its piece that is the whole model unless that is empty.
+pub fn read(nodes: &[Node]) -> Result<(Design, Option<Id>), Vec<Note>> {
+    let (mut design, mut errors) = (Design::default(), Vec::new());
+    let (root, counted) = counted(nodes);
+    // What each node's children made, last first; then the same for the top level.
+    let mut made: Vec<Vec<Option<Id>>> = vec![Vec::new(); nodes.len() + 1];
+    for (index, node) in nodes.iter().enumerate().rev().filter(|(index, _)| counted[*index]) {
+        let children: Vec<Option<Id>> = std::mem::take(&mut made[index]).into_iter().rev().collect();
+        design.place = node.place.clone();
+        let piece = read_node(&mut design, node, &children).map_err(|error| errors.push(error));
+        made[node.parent.filter(|_| root != Some(index)).unwrap_or(nodes.len())].push(piece.ok().flatten());
+    }
+    let top: Vec<Option<Id>> = made[nodes.len()].iter().rev().copied().collect();
+    errors.extend(top.iter().flatten().filter_map(|&id| misplaced(&design, id, false)));
+    if !errors.is_empty() {
+        errors.sort_by_key(|error| error.place.start);
+        errors.dedup();
+        return Err(errors);
+    }
+    let model = design.boolean(Operation::Union, &top);
+    design.warnings.reverse();
+    Ok((design, model))
+}
+
+/// The node marked `!`, if any, and for each node whether it has a part in the model.
+fn counted(nodes: &[Node]) -> (Option<usize>, Vec<bool>) {
+    let reached = |root: Option<usize>, stops: &[char]| {
+        let mut reached: Vec<bool> = Vec::with_capacity(nodes.len());
+        for (index, node) in nodes.iter().enumerate() {
+            let is_below = node.parent.map_or(root.is_none(), |parent| reached[parent]);
+            reached.push(root == Some(index) || is_below && !node.marks.contains(stops));
+        }
+        reached
+    };
+    let enabled = reached(None, &['*']);
+    let root = (0..nodes.len()).find(|&index| enabled[index] && nodes[index].marks.contains('!'));
+    (root, reached(root, &['*', '%']))
+}
+
+fn read_node(design: &mut Design, node: &Node, children: &[Option<Id>]) -> Made {
+    let Some((_, parameters, reader)) = NODES.iter().find(|known| known.0 == node.name) else {
+        let help = if UNEXPORTED.contains(&node.name) { EXPORT_FIRST } else { READABLE };
+        return Err(Note::new(&node.place, format!("OpenSCAD's `{}` is not supported", node.name)).help(help));
+    };
+    let mut call = Call { node, arguments: Vec::new(), children };
+    for (position, (name, value)) in node.arguments.iter().enumerate() {
+        match name.or(parameters.get(position).copied()) {
+            Some(name) if parameters.contains(&name) || IGNORED.contains(&name) || name.starts_with('$') => {
+                call.arguments.push((name, value));
+            }
+            Some(name) => return Err(call.error(&format!("with `{name}` is not supported"))),
+            None => return Err(call.error("has too many arguments")),
+        }
+    }
+    let is_leaf = NODES[..6].iter().any(|leaf| leaf.0 == node.name);
+    if is_leaf && !children.is_empty() {
+        return Err(call.error("cannot have children").help("is a `;` missing after it?"));
+    }
+    reader(design, &call)
+}
+
+struct Call<'a> {
+    node: &'a Node<'a>,
+    arguments: Vec<(&'a str, &'a Value)>,
+    children: &'a [Option<Id>],
+}
+
+impl Value {
+    pub fn number(&self) -> Option<f64> {
+        if let Value::Number(number) = *self { number.is_finite().then_some(number) } else { None }
+    }
+
+    pub fn list<T>(&self, item: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
+        if let Value::List(items) = self { items.iter().map(item).collect() } else { None }
+    }
+
+    pub fn numbers<const N: usize>(&self) -> Option<[f64; N]> {
+        self.list(Value::number)?.try_into().ok()
+    }
+}
+
+impl Call<'_> {
+    fn error(&self, rest: &str) -> Note {
+        Note::new(&self.node.place, format!("`{}` {rest}", self.node.name))
+    }
+
+    fn get(&self, name: &str) -> Option<&Value> {
+        let given = self.arguments.iter().rfind(|argument| argument.0 == name);
+        given.map(|argument| argument.1).filter(|value| **value != Value::Undefined)
+    }
+
+    fn read<T>(&self, name: &str, what: &str, read: impl Fn(&Value) -> Option<T>) -> Result<Option<T>, Note> {
+        let wrong = || self.error(&format!("needs {what} for `{name}`"));
+        self.get(name).map(|value| read(value).ok_or_else(wrong)).transpose()
+    }
+
+    fn number(&self, name: &str) -> Result<Option<f64>, Note> {
+        self.read(name, "a finite number", Value::number)
+    }
+
+    /// One for each axis, which are 1 unless given.
+    fn sizes<const N: usize>(&self, name: &str) -> Result<[f64; N], Note> {
+        let sizes = |value: &Value| value.number().map(|size| [size; N]).or_else(|| value.numbers());
+        Ok(self.read(name, &format!("{N} finite numbers"), sizes)?.unwrap_or([1.0; N]))
+    }
+
+    /// `end` is "1" or "2" for the bottom or top of a cylinder.
+    fn radius(&self, end: &str) -> Result<f64, Note> {
+        let given = |end| Ok(self.number(&format!("d{end}"))?.map(|d| d / 2.0).or(self.number(&format!("r{end}"))?));
+        Ok(given(end)?.or(given("")?).unwrap_or(1.0))
+    }
+
+    fn is_centered(&self) -> bool {
+        self.get("center") == Some(&Value::Bool(true))
+    }
+
+    /// The argument to add to the call in Quadra.
+    fn centering(&self) -> &'static str {
+        if self.is_centered() { ", center = true" } else { "" }
+    }
+
+    /// So few facets that the author meant them.
+    fn sides(&self) -> Option<f64> {
+        self.get("$fn")?.number().map(f64::floor).filter(|sides| (3.0..=12.0).contains(sides))
+    }
+}
+
+fn cube(design: &mut Design, call: &Call) -> Made {
+    let size = call.sizes::<3>("size")?;
+    let arguments = listed(size.map(number)) + call.centering();
+    Ok(size.iter().all(|&side| side > 0.0).then(|| design.solid("block", None, arguments)))
+}
+
+fn sphere(design: &mut Design, call: &Call) -> Made {
+    let radius = call.radius("")?;
+    Ok((radius > 0.0).then(|| design.solid("sphere", None, format!("r = {}", number(radius)))))
+}
+
+fn cylinder(design: &mut Design, call: &Call) -> Made {
+    let [r1, r2, h] = [call.radius("1")?, call.radius("2")?, call.number("h")?.unwrap_or(1.0)].map(number);
+    if h.value <= 0.0 || r1.value.min(r2.value) < 0.0 || r1.value.max(r2.value) == 0.0 {
+        return Ok(None);
+    }
+    let (function, start) = match (call.sides(), r1 == r2) {
+        (None, true) => ("cylinder", format!("r = {r1}")),
+        (None, false) => ("cone", format!("r1 = {r1}, r2 = {r2}")),
+        (Some(sides), true) => ("prism", format!("{sides}, r = {r1}")),
+        (Some(sides), false) => ("pyramid", format!("{sides}, r1 = {r1}, r2 = {r2}")),
+    };
+    Ok(Some(design.solid(function, None, format!("{start}, h = {h}{}", call.centering()))))
+}
+
+fn square(design: &mut Design, call: &Call) -> Made {
+    let size @ [width, height] = call.sizes("size")?;
+    let half = Vec3::new(width, height, 0.0) / 2.0;
+    let bounds = Aabb::around(if call.is_centered() { Vec3::zeros() } else { half }, half);
+    let form = Form::Call("rectangle", None, listed(size.map(number)) + call.centering());
+    Ok((width > 0.0 && height > 0.0).then(|| design.add(form, Some(bounds))))
+}
+
+fn circle(design: &mut Design, call: &Call) -> Made {
+    let radius = call.radius("")?;
+    let form = match call.sides() {
+        Some(sides) => Form::Call("regular", None, format!("{sides}, r = {}", number(radius))),
+        None => Form::Call("circle", None, format!("[0, 0], {}", number(radius))),
+    };
+    Ok((radius > 0.0).then(|| design.add(form, Some(Aabb::around(Vec3::zeros(), Vec3::new(radius, radius, 0.0))))))
+}
+
+/// The error for a piece that is a solid where a profile is wanted, or the other way round.
+fn misplaced(design: &Design, mut id: Id, wants_flat: bool) -> Option<Note> {
+    if design.pieces[id].flat.is_some() == wants_flat {
+        return None;
+    }
+    while let form @ (Form::Moved(..) | Form::Boolean(..)) = &design.pieces[id].form {
+        id = form.operands()[0];
+    }
+    let place = &design.pieces[id].place;
+    Some(match wants_flat {
+        true => Note::new(place, "this solid stands where a 2D shape is needed").help("remove it, or mark it with `*`"),
+        false => Note::new(place, "this 2D shape is not extruded, so it makes no solid")
+            .help("put it in a `linear_extrude` or a `rotate_extrude`, or mark it with `*`"),
+    })
+}
+
+fn boolean(design: &mut Design, operation: Operation, children: &[Option<Id>]) -> Made {
+    let mut ids = children.iter().flatten();
+    let is_flat = ids.clone().all(|&id| design.pieces[id].flat.is_some());
+    ids.find_map(|&id| misplaced(design, id, is_flat)).map_or_else(|| Ok(design.boolean(operation, children)), Err)
+}
+
+fn union(design: &mut Design, call: &Call) -> Made {
+    boolean(design, Operation::Union, call.children)
+}
+
+fn multmatrix(design: &mut Design, call: &Call) -> Made {
+    let Some(child) = union(design, call)? else { return Ok(None) };
+    let affine = |value: &Value| match value.list(Value::numbers::<4>)?[..] {
+        [a, b, c] | [a, b, c, [0.0, 0.0, 0.0, 1.0]] => Some([a, b, c]),
+        _ => None,
+    };
+    let Some(rows) = call.read("m", "an affine matrix of finite numbers", affine)? else { return Ok(Some(child)) };
+    // Of a 2D shape's matrix, OpenSCAD uses only what acts in the plane.
+    let axes = if design.pieces[child].flat.is_some() { 2 } else { 3 };
+    let motion = Motion {
+        linear: Mat3::from_fn(
+            |row, column| if row.max(column) < axes { rows[row][column] } else { f64::from(row == column) },
+        ),
+        shift: Vec3::from_fn(|row, _| if row < axes { rows[row][3] } else { 0.0 }),
+    };
+    if motion.determinant() == 0.0 {
+        design.warnings.push(call.error("flattens its children, so they are left out, as in OpenSCAD"));
+        return Ok(None);
+    }
+    if !(1e-100..1e100).contains(&motion.determinant().abs()) || motion.linear.amax() > 1e100 {
+        return Err(call.error("scales too far for its numbers to stay finite"));
+    }
+    Ok(Some(design.moved(child, &motion)))
+}
+
+fn color(design: &mut Design, call: &Call) -> Made {
+    let child = union(design, call)?;
+    // OpenSCAD writes -1 for a colour that it does not know, and ignores those of profiles.
+    let channels = call.get("c").and_then(|color| color.list(Value::number));
+    let channels = channels.filter(|all| (3..=4).contains(&all.len()) && all[0] >= 0.0);
+    let Some((solid, channels)) = child.filter(|&id| design.pieces[id].flat.is_none()).zip(channels) else {
+        return Ok(child);
+    };
+    let count = if channels.get(3).is_some_and(|&opacity| opacity < 1.0) { 4 } else { 3 };
+    let hex: String = channels[..count].iter().map(|share| format!("{:02x}", (share * 255.0).round() as u8)).collect();
+    Ok(Some(design.solid("color", Some(solid), format!("\"#{hex}\""))))
+}
+
+fn profile(design: &mut Design, call: &Call) -> Made {
+    let stray = call.children.iter().flatten().find_map(|&id| misplaced(design, id, true));
+    stray.map_or_else(|| union(design, call), Err)
+}
+
+fn linear_extrude(design: &mut Design, call: &Call) -> Made {
+    let is_upright = |v: &Value| matches!(v.numbers(), Some([0.0, 0.0, z]) if z == 1.0);
+    let extras = [
+        ("twist", call.number("twist")?.is_some_and(|twist| twist != 0.0)),
+        ("scale", call.sizes("scale")? != [1.0, 1.0]),
+        ("v", !call.get("v").is_none_or(is_upright)),
+    ];
+    if let Some((extra, _)) = extras.iter().find(|extra| extra.1) {
+        return Err(call.error(&format!("with `{extra}` is not supported")).help("only a straight extrusion is"));
+    }
+    let height = call.number("height")?.unwrap_or(100.0);
+    let arguments = format!("{}{}", number(height), call.centering());
+    Ok(profile(design, call)?.filter(|_| height > 0.0).map(|id| design.solid("extrude", Some(id), arguments)))
+}
+
+fn rotate_extrude(design: &mut Design, call: &Call) -> Made {
+    let given = call.number("angle")?.filter(|angle| angle.abs() < 360.0).unwrap_or(360.0);
+    let Some(mut id) = profile(design, call)?.filter(|_| given != 0.0) else { return Ok(None) };
+    let (angle, start) = (number(given.abs()), call.number("start")?);
+    // Versions that print no `start` begin a whole turn at -x.
+    let mut turn = start.unwrap_or(if given == 360.0 { 180.0 } else { 0.0 }) + number(given).value.min(0.0);
+    if design.pieces[id].flat.is_some_and(|bounds| bounds.center().x < 0.0) {
+        id = design.moved(id, &Motion::scaling(Vec3::new(-1.0, 1.0, 1.0)));
+        turn += 180.0;
+    }
+    let arc = if given == 360.0 { String::new() } else { format!("angle = {angle}") };
+    let (solid, period) = match call.sides() {
+        None => (design.solid("revolve", Some(id), arc), 0.0),
+        Some(sides) => {
+            let share = sides * angle.value / 360.0;
+            // They also round the number of pieces down. One of half a turn would have no thickness.
+            let count =
+                if start.is_some() { share.ceil() } else { share.floor() }.max((angle.value / 180.0).floor() + 1.0);
+            let arguments = listed([count.to_string(), arc].iter().filter(|text| !text.is_empty()));
+            (design.solid("faceted", Some(id), arguments), 360.0 / count)
+        }
+    };
+    let looks_the_same = turn % 360.0 == 0.0 || given == 360.0 && (period == 0.0 || turn % period == 0.0);
+    if looks_the_same {
+        return Ok(Some(solid));
+    }
+    Ok(Some(design.add(Form::Moved(solid, format!("rotate({})", Exact::plain(turn % 360.0))), None)))
+}

@@ -1,0 +1,248 @@
+//! Tables as people save them: delimited text, JSON, JSON Lines, xlsx and OpenSCAD's parameter sets.
+//!
+//! The form is told from the content. A table is read in passes and never held, so its size does not matter.
+
+mod delimited;
+mod doubts;
+mod header;
+mod json;
+mod numbers;
+mod text;
+mod xlsx;
+
+pub use numbers::{Decimal, Notation, NumberError, unit};
+
+use doubts::Doubts;
+use encoding_rs::Encoding;
+use std::io::{self, Read, Seek};
+use std::ops::ControlFlow::{self, Continue};
+
+/// As many as a spreadsheet has.
+const MAX_COLUMNS: usize = 16_384;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Cell {
+    #[default]
+    Empty,
+    /// Trimmed, and not empty.
+    Text(String),
+    Number(f64),
+    Bool(bool),
+    List(Vec<Cell>),
+    /// Something that is no value, such as "a date".
+    Unusable(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    /// Its line in the file or its row in the sheet, where the form has those.
+    pub line: Option<u64>,
+    /// One for each column, or why the row cannot be read.
+    pub cells: Result<Vec<Cell>, String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    /// Whether a heading is one that the caller has a use for. Those show which row is the header.
+    pub is_wanted: &'a dyn Fn(&str) -> bool,
+    pub sheet: Option<&'a str>,
+    pub decimal: Option<Decimal>,
+}
+
+/// What one pass over a table finds.
+#[derive(Debug)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub row_count: u64,
+    pub notation: Notation,
+    pub warnings: Vec<String>,
+    layout: Layout,
+    /// How many records come before the first row.
+    skipped: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Layout {
+    Delimited(&'static Encoding, u8),
+    Json(&'static Encoding, json::Form),
+    Sheet(String),
+}
+
+/// A row as the file has it.
+struct Record {
+    line: Option<u64>,
+    content: Content,
+}
+
+enum Content {
+    Cells(Vec<Cell>),
+    Members(Vec<(String, Cell)>),
+    Broken(String),
+}
+
+type Visit<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
+
+fn invalid(message: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, message.to_string())
+}
+
+/// A comment, or the fence around a table that was copied from Markdown.
+fn is_remark(line: &str) -> bool {
+    line == "#" || ["# ", "// ", "```"].iter().any(|start| line.starts_with(start))
+}
+
+impl Cell {
+    pub fn text(text: &str) -> Cell {
+        match text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')) {
+            "" => Cell::Empty,
+            text => Cell::Text(text.into()),
+        }
+    }
+
+    /// A list as JSON writes it.
+    pub fn parse_list(text: &str) -> Option<Cell> {
+        serde_json::from_str(text).ok().map(json::cell).filter(|cell| matches!(cell, Cell::List(_)))
+    }
+
+    /// As it would be typed.
+    pub fn to_text(&self) -> String {
+        match self {
+            Cell::Empty => String::new(),
+            Cell::Text(text) | Cell::Unusable(text) => text.clone(),
+            Cell::Number(number) => number.to_string(),
+            Cell::Bool(truth) => truth.to_string(),
+            Cell::List(items) => format!("[{}]", items.iter().map(Cell::to_text).collect::<Vec<_>>().join(", ")),
+        }
+    }
+}
+
+impl Layout {
+    /// The ways in which the file could be meant, likeliest first.
+    fn candidates(source: &mut (impl Read + Seek), sheet: Option<&str>) -> io::Result<Vec<Layout>> {
+        let mut start = Vec::new();
+        source.rewind()?;
+        source.by_ref().take(4096).read_to_end(&mut start)?;
+        match &start[..] {
+            [b'P', b'K', 3, 4, ..] => return Ok(xlsx::sheets(source, sheet)?.into_iter().map(Layout::Sheet).collect()),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                return Err(invalid("it is an old .xls workbook, or has a password; save it as plain .xlsx or .csv"));
+            }
+            _ if sheet.is_some() => return Err(invalid("it is no .xlsx workbook, so it has no sheets")),
+            _ => {}
+        }
+        let encoding = text::encoding(&start, source)?;
+        let head = text::head(source, encoding)?;
+        Ok(match json::Form::of(&head) {
+            Some(form) => vec![Layout::Json(encoding, form)],
+            None => delimited::delimiters(&head).into_iter().map(|byte| Layout::Delimited(encoding, byte)).collect(),
+        })
+    }
+
+    fn encoding(&self) -> Option<&'static Encoding> {
+        match self {
+            Layout::Delimited(encoding, _) | Layout::Json(encoding, _) => Some(encoding),
+            Layout::Sheet(_) => None,
+        }
+    }
+
+    /// Visits each record that is not empty.
+    fn records(&self, source: &mut (impl Read + Seek), visit: Visit<Record>) -> io::Result<()> {
+        let visit = &mut |mut record: Record| {
+            if let Content::Cells(cells) = &mut record.content {
+                while cells.pop_if(|cell| *cell == Cell::Empty).is_some() {}
+                if cells.is_empty() {
+                    return Continue(());
+                }
+            }
+            visit(record)
+        };
+        source.rewind()?;
+        match self {
+            Layout::Delimited(encoding, delimiter) => {
+                delimited::records(text::decoded(source, encoding), *delimiter, visit)
+            }
+            Layout::Json(encoding, form) => json::records(text::decoded(source, encoding), *form, visit),
+            Layout::Sheet(name) => xlsx::records(source, name, visit),
+        }
+    }
+}
+
+impl Table {
+    pub fn survey(source: &mut (impl Read + Seek), options: Options) -> io::Result<Table> {
+        let mut table = header::find(source, options)?;
+        table.count(source, options)?;
+        Ok(table)
+    }
+
+    /// Counts the rows, gathers the members that JSON objects have, and sees how numbers are written.
+    fn count(&mut self, source: &mut (impl Read + Seek), options: Options) -> io::Result<()> {
+        let (mut columns, mut notation, mut row_count) = (self.columns.clone(), self.notation, 0);
+        // A name such as `1.5` says nothing about the numbers.
+        let is_telling = |heading: &str| (options.is_wanted)(heading) && !heading.eq_ignore_ascii_case("name");
+        let mut tells: Vec<bool> = columns.iter().map(|heading| is_telling(heading)).collect();
+        let mut doubts = Doubts::new(self.layout.encoding());
+        self.body(source, &mut |record| {
+            for (key, _) in if let Content::Members(members) = &record.content { &members[..] } else { &[] } {
+                if self.skipped == 0 && !columns.contains(key) && columns.len() < MAX_COLUMNS {
+                    tells.push(is_telling(key));
+                    columns.push(key.clone());
+                }
+            }
+            row_count += 1;
+            let cells = aligned(record.content, &columns).unwrap_or_default();
+            doubts.observe(row_count, &cells, &columns);
+            for (cell, &tells) in cells.iter().zip(&tells) {
+                if let (Cell::Text(text), true) = (cell, tells) {
+                    notation.observe(text);
+                }
+            }
+            Continue(())
+        })?;
+        self.warnings.extend(doubts.warnings());
+        (self.columns, self.notation, self.row_count) = (columns, notation, row_count);
+        Ok(())
+    }
+
+    /// The records below the header, but for comments and repeats of the header.
+    fn body(&self, source: &mut (impl Read + Seek), visit: Visit<Record>) -> io::Result<()> {
+        let (mut seen, mut header) = (0, Vec::new());
+        self.layout.records(source, &mut |record| {
+            seen += 1;
+            match &record.content {
+                Content::Cells(cells) if seen <= self.skipped => header.push(cells.clone()),
+                Content::Cells(cells) if cells.len() > 1 && header.contains(cells) => {}
+                Content::Cells(cells) if matches!(&cells[..], [Cell::Text(text)] if is_remark(text)) => {}
+                _ => return visit(record),
+            }
+            Continue(())
+        })
+    }
+
+    /// `source` is the one that was surveyed.
+    pub fn rows(&self, source: &mut (impl Read + Seek), visit: Visit<Row>) -> io::Result<()> {
+        self.body(source, &mut |record| visit(Row { line: record.line, cells: aligned(record.content, &self.columns) }))
+    }
+}
+
+fn aligned(content: Content, columns: &[String]) -> Result<Vec<Cell>, String> {
+    match content {
+        Content::Broken(why) => Err(why),
+        Content::Cells(cells) if cells.len() > columns.len() => Err(format!(
+            "the row has {} cells, but the header only {}; a cell with a comma in it needs quotes",
+            cells.len(),
+            columns.len()
+        )),
+        Content::Cells(mut cells) => {
+            cells.resize(columns.len(), Cell::Empty);
+            Ok(cells)
+        }
+        Content::Members(members) => {
+            let mut cells = vec![Cell::Empty; columns.len()];
+            for (key, cell) in members {
+                let column = columns.iter().position(|heading| *heading == key);
+                cells[column.ok_or_else(|| format!("the table has no column `{key}`"))?] = cell;
+            }
+            Ok(cells)
+        }
+    }
+}
