@@ -1,15 +1,19 @@
 //! Quadra as its users meet it: scripts, the command line and the docs.
 
+mod batch;
 mod command_line;
 mod harness;
 mod incremental;
 mod language;
 mod limits;
+mod openscad;
 mod pictures;
 mod reference;
 mod repl;
 mod solving;
 mod steps;
+mod tables;
 #[cfg(unix)]
 mod terminal;
+mod tolerances;
 mod tutorial;

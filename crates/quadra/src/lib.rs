@@ -15,13 +15,16 @@
 #![warn(missing_docs)]
 
 mod atomic;
+mod batch;
 mod cli;
 mod document;
 mod export;
+mod imported;
 mod picture;
 mod repl;
 mod report;
 mod script;
+mod tolerance;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -1,17 +1,21 @@
 //! A script, ready to run.
 
 use crate::Report;
-use quadra_eval::{Disk, Files, Program, Session, Setting};
+use crate::imported::Imported;
+use quadra_eval::{Disk, Evaluation, Files, Program, Session, Setting};
 use quadra_syntax::Name;
+use quadra_syntax::ast::StmtKind;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A parsed script with the files that it uses, and values for some of its parameters. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Script {
     pub(crate) program: Arc<Program>,
     settings: Vec<(Name, Setting)>,
+    imported: Option<Arc<Imported>>,
 }
 
 impl Script {
@@ -22,8 +26,12 @@ impl Script {
     }
 
     /// The script `text`. Diagnostics name it by `path`, and the files that it uses are found beside that.
+    ///
+    /// The text may also be a `.csg` tree that OpenSCAD has exported.
     pub fn new(path: impl AsRef<Path>, text: &str) -> Script {
-        Script { program: Arc::new(Program::new(path.as_ref(), text, &Disk)), settings: Vec::new() }
+        let imported = Imported::new(text).map(Arc::new);
+        let text = imported.as_ref().map_or(text, |imported| imported.script());
+        Script { program: Arc::new(Program::new(path.as_ref(), text, &Disk)), settings: Vec::new(), imported }
     }
 
     /// Sets a parameter, as `-D name=value` does: `value` is an expression, or plain text if the default is a string.
@@ -35,10 +43,44 @@ impl Script {
 
     /// Evaluates every definition and check. Outputs are measured or meshed only when the report is asked to.
     pub fn run(&self) -> Report {
+        self.report(self.session().evaluate(), Arc::default())
+    }
+
+    pub(crate) fn session(&self) -> Session {
         let mut session = Session::new(self.program.clone());
         for (name, setting) in &self.settings {
             session.set(*name, Some(setting.clone()));
         }
-        Report::new(session.evaluate(), Arc::default())
+        session
+    }
+
+    pub(crate) fn report(&self, evaluation: Evaluation, cancel: Arc<AtomicBool>) -> Report {
+        let mut report = Report::new(evaluation, cancel);
+        report.imported.clone_from(&self.imported);
+        report
+    }
+
+    pub(crate) fn setting(&self, name: Name) -> Option<Setting> {
+        self.settings.iter().rfind(|setting| setting.0 == name).map(|setting| setting.1.clone())
+    }
+
+    /// False if it has a mistake that stops every run before anything is evaluated.
+    pub(crate) fn can_start(&self) -> bool {
+        self.program.errors().is_empty()
+            && self.imported.as_ref().is_none_or(|imported| !imported.script().is_empty())
+            && self.settings.iter().all(|setting| self.parameter_names().any(|name| name == setting.0))
+    }
+
+    pub(crate) fn parameter_names(&self) -> impl Iterator<Item = Name> {
+        self.names(|kind| matches!(kind, StmtKind::Param(_)))
+    }
+
+    pub(crate) fn measure_names(&self) -> impl Iterator<Item = Name> {
+        self.names(|kind| matches!(kind, StmtKind::Measure(..)))
+    }
+
+    fn names(&self, is_wanted: fn(&StmtKind) -> bool) -> impl Iterator<Item = Name> {
+        let statements = self.program.script().statements().filter(move |statement| is_wanted(&statement.kind));
+        statements.filter_map(|statement| Some(statement.defines()?.name))
     }
 }

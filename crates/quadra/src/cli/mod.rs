@@ -1,12 +1,17 @@
 //! The command line. Each subcommand has a module, with its `Arguments` and its `main`.
 
+mod batch;
+mod import;
+mod many;
 mod repl;
 mod run;
+mod tolerance;
 
 use crate::Diagnostic;
 use crate::report::{Style, json};
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
+use many::Many;
 use quadra_eval::{Error, wording};
 use std::io::{self, Write};
 use std::path::Path;
@@ -31,6 +36,12 @@ enum Command {
     Run(Box<run::Arguments>),
     /// Build a part one statement and one step at a time
     Repl(repl::Arguments),
+    /// Run a script for each row of a table or a sweep, with a file for each and a report on all
+    Batch(Box<batch::Arguments>),
+    /// Find how the measures and checks respond to the parameters' tolerances
+    Tolerance(tolerance::Arguments),
+    /// Turn a .csg file of OpenSCAD's into a Quadra script
+    Import(import::Arguments),
 }
 
 /// Runs the command that this process was given.
@@ -39,6 +50,9 @@ pub fn main() -> ExitCode {
         Ok(CommandLine { command }) => match command {
             Command::Run(arguments) => run::main(&arguments),
             Command::Repl(arguments) => repl::main(&arguments),
+            Command::Batch(arguments) => batch::main(&arguments),
+            Command::Tolerance(arguments) => tolerance::main(&arguments),
+            Command::Import(arguments) => import::main(&arguments),
         },
         Err(error) => {
             let is_help = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
@@ -65,7 +79,12 @@ fn fail(error: Error, as_json: bool, status: u8) -> ExitCode {
     ExitCode::from(status)
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Error {
+/// Reports a warning that is about no place in a script.
+fn warn(warning: &quadra_syntax::Diagnostic) {
+    complain(&Diagnostic::placeless(warning).render(Style::of(&io::stderr())));
+}
+
+pub fn unreadable(path: &Path, error: &io::Error) -> Error {
     Error::new(format!("cannot read {}: {}", path.display(), wording::io_error(error)))
 }
 

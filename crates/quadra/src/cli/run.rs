@@ -5,7 +5,7 @@ use crate::picture::pick::{self, Picked};
 use crate::report::{Facts, Style, json, plan, render_all, summary};
 use crate::{Report, Script, export};
 use quadra_eval::{Error, wording};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
@@ -44,14 +44,19 @@ pub fn setting(text: &str) -> Result<(String, String), &'static str> {
     split.map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("write it as NAME=VALUE")
 }
 
+pub fn open(file: &Path, settings: &[(String, String)]) -> Result<Script, Error> {
+    let script = Script::open(file).map_err(|error| unreadable(file, &error))?;
+    Ok(settings.iter().fold(script, |script, (name, value)| script.with(name, value)))
+}
+
 pub fn main(arguments: &Arguments) -> ExitCode {
     let formats = arguments.outputs.iter().try_for_each(|path| export::check_format(path));
     if let Err(error) = formats.and_then(|()| arguments.picking.check(&arguments.export.picture)) {
         return fail(error, arguments.json, USAGE);
     }
-    let script = match Script::open(&arguments.file) {
-        Ok(script) => arguments.settings.iter().fold(script, |script, (name, value)| script.with(name, value)),
-        Err(error) => return fail(unreadable(&arguments.file, &error), arguments.json, FAILED),
+    let script = match open(&arguments.file, &arguments.settings) {
+        Ok(script) => script,
+        Err(error) => return fail(error, arguments.json, FAILED),
     };
     let mut report = script.run();
     report.strict = arguments.strict;

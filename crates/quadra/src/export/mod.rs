@@ -3,6 +3,7 @@
 pub mod bodies;
 mod exact;
 mod meshes;
+mod scad;
 
 use crate::atomic::Staged;
 use crate::picture;
@@ -26,6 +27,7 @@ const FORMATS: &[(&str, Writer)] = &[
     ("svg", |job, out| job.write_section(out, quadra_formats::svg::write)),
     ("dxf", |job, out| job.write_section(out, quadra_formats::dxf::write)),
     ("png", picture::png),
+    ("scad", scad::write),
 ];
 
 /// The flags that shape exported files.

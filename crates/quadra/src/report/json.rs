@@ -116,7 +116,7 @@ fn solved(record: &solve::Record, program: &Program) -> Json {
     })
 }
 
-fn diagnostic(diagnostic: &Diagnostic) -> Json {
+pub fn diagnostic(diagnostic: &Diagnostic) -> Json {
     json!({
         "severity": if diagnostic.is_error() { "error" } else { "warning" },
         "message": diagnostic.message(),

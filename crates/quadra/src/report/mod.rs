@@ -9,10 +9,12 @@ pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Style, render_all};
 
 use crate::export::{Job, Options};
+use crate::imported::Imported;
 use quadra_eval::{Error, Evaluation, Output, Result, Value, wording};
 use quadra_geometry::Aabb;
 use quadra_solid::Measures;
 use quadra_syntax::{Name, Severity};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -30,6 +32,8 @@ pub struct Report {
     pub(crate) meshed: Vec<(String, quadra_boundary::Method, usize)>,
     /// Whether a warning fails the run.
     pub(crate) strict: bool,
+    /// If the script stands for an OpenSCAD file.
+    pub(crate) imported: Option<Arc<Imported>>,
 }
 
 /// What is measured on an output.
@@ -52,6 +56,7 @@ impl Report {
             meshed: Vec::new(),
             cancel,
             strict: false,
+            imported: None,
         }
     }
 
@@ -62,11 +67,25 @@ impl Report {
 
     /// The errors and warnings, in the order of the script.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.raw_diagnostics().map(|diagnostic| Diagnostic::new(diagnostic, self.evaluation.program())).collect()
+        let program = self.evaluation.program();
+        let place = |diagnostic| match &self.imported {
+            Some(imported) => Diagnostic::locating(diagnostic, |span| imported.locate(span, program)),
+            None => Diagnostic::new(diagnostic, program),
+        };
+        self.raw_diagnostics().map(place).collect()
     }
 
     fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
-        self.evaluation.diagnostics().into_iter().chain(&self.later)
+        let earlier = self.imported.iter().flat_map(|imported| &imported.diagnostics);
+        earlier.chain(self.evaluation.diagnostics()).chain(&self.later)
+    }
+
+    /// What fails the run, other than a false `check`.
+    pub(crate) fn errors_beyond_checks(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
+        let failed: HashSet<_> =
+            self.evaluation.checks().iter().filter(|check| !check.ok).map(|check| check.span).collect();
+        let errors = self.raw_diagnostics().filter(|diagnostic| self.strict || diagnostic.severity == Severity::Error);
+        errors.filter(move |error| !error.span.is_some_and(|span| failed.contains(&span)))
     }
 
     /// The value of a parameter, a measure or any other top-level definition, if it is a number.
