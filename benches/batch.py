@@ -56,7 +56,7 @@ def with_manifold() -> Maker:
     def joined(cylinders: list[Cylinder]) -> Manifold:
         def one(radius: float, height: float, place: tuple[float, float, float]) -> Manifold:
             sides = math.ceil(math.pi / math.acos(1 - TOLERANCE / radius))
-            return Manifold.cylinder(height, radius, circular_segments=sides).translate(place)
+            return Manifold.cylinder(height, radius, radius, sides).translate(place)
 
         return Manifold.batch_boolean([one(*cylinder) for cylinder in cylinders], OpType.Add)
 
