@@ -189,6 +189,17 @@ output model
 }
 
 #[test]
+fn an_editor_opens_the_translation_and_leaves_the_original() {
+    let tree = "cube(size = [1, 2, 3], center = false);\n";
+    let folder = Folder::with("a.csg", tree);
+    let done = folder.piped(&["repl", "a.csg"], "volume(model) + 100\nx = 1\n:save\n:save b.csg\n");
+    assert!(done.out.contains("106") && done.err.contains("is OpenSCAD's"), "{done:?}");
+    assert!(folder.read("a.csg") == tree && folder.read("b.csg").starts_with("model = block(1, 2, 3)"));
+    folder.write("c.csg", "cube(1);\nhull() { cube(1); }");
+    assert!(folder.quadra(&["repl", "c.csg"]).err.contains("c.csg, line 2: OpenSCAD's `hull` is not supported"));
+}
+
+#[test]
 fn deep_trees_need_no_deep_stack() {
     let step = "multmatrix([[1, 0, 0, 1], [0, 1, 0, 0], [0, 0, 1, 0]]) { group() {\n";
     let tree = format!("{}cube(2);{}", step.repeat(20_000), "}}".repeat(20_000));

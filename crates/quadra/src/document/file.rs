@@ -4,6 +4,7 @@ use super::{Document, Draft, Origin};
 use crate::atomic::Staged;
 use crate::export::unwritable;
 use quadra_eval::{Disk, Error, Files, Result, wording};
+use quadra_formats::openscad;
 use quadra_syntax::ast::StmtKind;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
@@ -17,12 +18,22 @@ pub enum Overwrite {
     OtherFile,
 }
 
+/// An OpenSCAD file is read as the script that it translates to.
 fn read(path: &Path) -> Result<Option<String>> {
     match Disk.read(path) {
+        Ok(text) if openscad::is_openscad(&text) => translated(path, &text).map(Some),
         Ok(text) => Ok(Some(text)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         Err(error) => Err(Error::new(format!("cannot read {}: {}", path.display(), wording::io_error(&error)))),
     }
+}
+
+fn translated(path: &Path, text: &str) -> Result<String> {
+    openscad::translate(text).map(|translation| translation.script).map_err(|mut errors| {
+        let openscad::Note { message, help, place } = errors.swap_remove(0);
+        let line = quadra_syntax::Script::foreign(text).0.position(place.start).line;
+        help.into_iter().fold(Error::new(format!("{}, line {line}: {message}", path.display())), Error::help)
+    })
 }
 
 impl Document {
@@ -57,6 +68,11 @@ impl Document {
 
     /// Writes the text as UTF-8, whole or not at all, and belongs to that file from now on.
     pub fn save(&mut self, path: &Path) -> Result<()> {
+        if Disk.read(path).is_ok_and(|old| openscad::is_openscad(&old)) {
+            let error =
+                Error::new(format!("{} is OpenSCAD's, so a Quadra script is not saved over it", path.display()));
+            return Err(error.help("save under another name, or edit the script that `quadra import` writes"));
+        }
         let text = self.text_for(path);
         let write = || {
             let mut file = Staged::new(path)?;
