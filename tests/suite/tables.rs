@@ -72,6 +72,8 @@ fn headings_and_units() {
     let body = CLEAN.split_once('\n').unwrap().1;
     assert_clean(format!("NAME, Width ,Wall Height,LID,Label\n{body}"));
     assert_clean(format!("Name,Width (mm),wallHeight [mm],Lid?,label\n{body}"));
+    assert_clean(format!("name,Width （mm）,wall_height,lid,label\n-,-,-,-,-\n{body}"));
+    assert_clean(format!("name,Width (mm),wall_height,lid,label\n,mm,mm\n{body}"));
     assert_clean(format!("name,width_mm,Wall-height in mm,lid,label\n{body}"));
     assert_clean("name,Width (cm),wall_height,lid,label\nsmall,1.25,3 mm,YES,Größe\nlarge,50in,,No,\n");
     assert_clean("name,width,wall_height,lid,label\n,[cm],mm,-,\nsmall,1.25,３,y,Größe\nlarge,127,,n,\n");
@@ -135,6 +137,8 @@ fn a_mark_that_could_group_thousands_is_settled_by_the_table_or_refused() {
     assert_eq!(read("name,x\na,1.250\n", &[]), json!([1.25]));
     assert_eq!(read("name;x\na;1,250\n", &[]), json!([1.25]));
     assert_eq!(read("name\tx\na\t1,250\nb\t0,5\n", &[]), json!([1.25, 0.5]));
+    assert_eq!(read("name;x\na;1.250\nb;2.000,5\n", &[]), json!([1250, 2000.5]));
+    assert_eq!(read("name\tx\na\t1,250\nb\t2,000.5\n", &[]), json!([1250, 2000.5]));
     assert_eq!(read("name;x\na;1.250\nb;0,5\n", &[]), json!([null, 0.5]));
     assert_eq!(read("name;x\na;1.250\nb;0,5\n", &["--decimal", "comma"]), json!([1250, 0.5]));
     assert_eq!(read("name,x\na,\"1,250\"\n", &["--decimal", "point"]), json!([1250]));

@@ -90,9 +90,15 @@ fn headings(rows: &[Vec<Cell>]) -> (Vec<String>, usize) {
     let is_unit = |(column, name): &(usize, String)| {
         unit(name).is_some() && (2..rows.len()).any(|row| is_number(&text(row, *column)))
     };
-    if units.is_empty() || !units.iter().all(is_unit) {
+    let is_text = |cell: &Cell| matches!(cell, Cell::Text(_) | Cell::Empty);
+    let could_be_units = rows.get(1).is_some_and(|row| row.len() <= headings.len() && row.iter().all(is_text));
+    if !could_be_units || !units.iter().all(is_unit) {
         return (headings, 1);
     }
-    units.iter().for_each(|(column, name)| headings[*column] += &format!(" ({name})"));
+    for (column, name) in units {
+        if !headings[column].ends_with([')', ']']) {
+            headings[column] += &format!(" ({name})");
+        }
+    }
     (headings, 2)
 }

@@ -35,6 +35,8 @@ pub struct Notation {
     has_semicolons: bool,
     /// Whether some number can only be read with a decimal point; likewise with a comma.
     shows: [bool; 2],
+    /// Whether one of those groups its thousands by the other mark.
+    groups: [bool; 2],
 }
 
 /// The size of a unit in millimetres or degrees.
@@ -49,15 +51,17 @@ pub(super) fn is_number(text: &str) -> bool {
 
 impl Notation {
     pub fn new(stated: Option<Decimal>, has_semicolons: bool) -> Notation {
-        Notation { stated, has_semicolons, shows: [false; 2] }
+        Notation { stated, has_semicolons, ..Notation::default() }
     }
 
     pub(super) fn observe(&mut self, text: &str) {
-        match text.contains(['.', ',']).then(|| readings(text)).flatten() {
-            Some(([Some(_), None], _)) => self.shows[0] = true,
-            Some(([None, Some(_)], _)) => self.shows[1] = true,
-            _ => {}
-        }
+        let (mark, other) = match text.contains(['.', ',']).then(|| readings(text)).flatten() {
+            Some(([Some(_), None], _)) => (0, ','),
+            Some(([None, Some(_)], _)) => (1, '.'),
+            _ => return,
+        };
+        self.shows[mark] = true;
+        self.groups[mark] |= text.contains(other);
     }
 
     /// In millimetres or degrees. `bare_unit` is the size of the unit that is meant if the text names none.
@@ -68,6 +72,8 @@ impl Notation {
                 match (text.contains([',', '，']), self.shows) {
                     (false, [_, false]) => Some(with_point),
                     (true, [false, shown]) if shown || self.has_semicolons => Some(with_comma),
+                    (true, [true, false]) if self.groups[0] => Some(with_point),
+                    (false, [false, true]) if self.groups[1] => Some(with_comma),
                     _ => return Err(NumberError::Ambiguous),
                 }
             }

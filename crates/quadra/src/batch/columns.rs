@@ -21,7 +21,9 @@ pub fn plain(heading: &str) -> String {
 
 /// `Width (mm)`, `width [in]`, `width_mm`, `Width in mm` and the like, as the name and the unit.
 fn split_unit(heading: &str) -> Option<(&str, &str)> {
-    if let Some((name, rest)) = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '['])) {
+    if let Some((name, rest)) =
+        heading.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']))
+    {
         return Some((name.trim(), rest.trim()));
     }
     let (name, last) = heading.rsplit_once([' ', '_', '/', ',', '-', '\n']).filter(|(_, last)| unit(last).is_some())?;
