@@ -9,7 +9,8 @@ use quadra_solid::Operation;
 
 pub const EXPORT_FIRST: &str = "Quadra reads the tree that OpenSCAD exports: `openscad -o part.csg part.scad`";
 const READABLE: &str = "Quadra reads cube, sphere, cylinder, square, circle, polygon, multmatrix, union, difference, \
-    intersection, group, color, render, and plain linear_extrude and rotate_extrude. Put `*` before a node to leave it out";
+    intersection, group, color, render, and plain linear_extrude and rotate_extrude. \
+    Put `*` before a node to leave it out";
 /// Words that only a program has, and not its exported tree.
 const UNEXPORTED: [&str; 6] = ["translate", "rotate", "scale", "mirror", "echo", "children"];
 /// Arguments that only steer OpenSCAD's facets and preview.

@@ -82,7 +82,8 @@ impl Reading {
     pub fn number(&self, text: &str) -> Result<Option<Value>, String> {
         match self.notation.read(text, self.unit) {
             Err(NumberError::Ambiguous) => Err(format!(
-                "is {}, whose mark could start the decimals or group the thousands; give `--decimal comma` or `--decimal point`",
+                "is {}, whose mark could start the decimals or group the thousands; \
+                 give `--decimal comma` or `--decimal point`",
                 quoted(text)
             )),
             read => Ok(read.ok().map(Value::Number)),

@@ -165,7 +165,10 @@ impl Rows {
                     true => visit(planner.task(number, row, combination)),
                     false if planner.patterns.is_empty() => Ok(()),
                     // The rows of other shards claim their files here too, so that all shards agree who has each.
-                    false => Ok(drop(planner.task(number, row, combination))),
+                    false => {
+                        planner.task(number, row, combination);
+                        Ok(())
+                    }
                 }
             })
         };

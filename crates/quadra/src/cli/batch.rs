@@ -20,7 +20,7 @@ const INTERRUPTED: u8 = 130;
 pub struct Arguments {
     #[command(flatten)]
     many: Many,
-    /// CSV, TSV, JSON, JSON Lines, xlsx or OpenSCAD's parameter sets, with a column for each parameter; `-` is standard input
+    /// A table of parameters: CSV, TSV, JSON, JSON Lines, xlsx or OpenSCAD's parameter sets; `-` is standard input
     #[arg(required_unless_present = "sweeps")]
     table: Option<PathBuf>,
     /// Take a parameter through evenly spaced values, or through a list `a,b,c`; several give every combination

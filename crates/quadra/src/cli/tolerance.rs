@@ -4,6 +4,7 @@ use super::{FAILED, Many, complain, fail, print};
 use crate::report::{self, Style, render_all};
 use crate::tolerance::{self, Analysis, Distribution, Sampling};
 use crate::{Report, Script};
+use clap::value_parser;
 use quadra_eval::{Error, Result, wording};
 use serde_json::json;
 use std::process::ExitCode;
@@ -13,7 +14,7 @@ pub struct Arguments {
     #[command(flatten)]
     many: Many,
     /// How many parts to draw at random
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = value_parser!(u64).range(1..=10_000_000))]
     samples: u64,
     /// The same seed draws the same parts
     #[arg(long, value_name = "N", default_value_t = 1)]

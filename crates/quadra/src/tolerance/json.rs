@@ -6,7 +6,10 @@ use serde_json::{Map, Value as Json, json};
 /// `has_histogram` says which measures get one.
 pub fn json(analysis: &Analysis, has_histogram: &dyn Fn(&str) -> bool) -> Json {
     let Analysis { sampling, inputs, measures, checks, .. } = analysis;
-    let failures = |message: Option<&String>, failures: Failures| json!({"message": message, "share": analysis.share(failures.samples), "at_limits": failures.at_limits});
+    let failures = |message: Option<&String>, Failures { samples, at_limits }| {
+        let share = analysis.share(samples);
+        json!({"message": message, "share": share, "at_limits": at_limits})
+    };
     let params =
         inputs.iter().map(|input| json!({"name": input.name, "nominal": input.nominal, "tolerance": input.tolerance}));
     json!({
@@ -38,7 +41,8 @@ fn measure(analysis: &Analysis, measure: &Measure, has_histogram: bool) -> Json 
 fn spread(spread: &Spread, has_histogram: bool) -> Json {
     let Spread { count, mean, deviation, median, range: [min, max], middle: [low, high], histogram } = spread;
     let mut object = json!({
-        "samples": count, "mean": mean, "std": deviation, "median": median, "min": min, "max": max, "low": low, "high": high,
+        "samples": count, "mean": mean, "std": deviation, "median": median,
+        "min": min, "max": max, "low": low, "high": high,
     });
     if has_histogram {
         object["histogram"] = json!({"edges": spread.edges(), "counts": histogram});

@@ -75,11 +75,8 @@ fn figures(analysis: &Analysis, measure: &Measure, has_histogram: bool) -> Vec<S
         format!("{} (± {})", range([measure.nominal - rss, measure.nominal + rss]), shown(rss)),
     ));
     if let Some(spread) = &measure.spread {
-        let (mean, deviation) = (shown(spread.mean), shown(spread.deviation));
-        lines.push(row(
-            "Monte Carlo",
-            format!("{} for 99.73% (mean {mean}, standard deviation {deviation})", range(spread.middle)),
-        ));
+        let (middle, mean, deviation) = (range(spread.middle), shown(spread.mean), shown(spread.deviation));
+        lines.push(row("Monte Carlo", format!("{middle} for 99.73% (mean {mean}, standard deviation {deviation})")));
         lines.extend(has_histogram.then(|| histogram(spread, range)).into_iter().flatten());
     }
     lines
