@@ -9,6 +9,7 @@ pub mod builtins;
 mod error;
 mod evaluation;
 mod interpreter;
+mod library;
 pub mod limits;
 mod program;
 mod session;

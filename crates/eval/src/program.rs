@@ -21,15 +21,22 @@ pub trait Files: Send + Sync {
 /// The file system.
 pub struct Disk;
 
-impl Files for Disk {
-    fn read(&self, path: &Path) -> io::Result<String> {
+impl Disk {
+    /// All that `source` holds, unless that is too much for a script.
+    pub fn read_bytes(source: impl io::Read) -> io::Result<Vec<u8>> {
         use io::Read;
         const MOST_BYTES: u64 = 256 << 20;
         let mut bytes = Vec::new();
-        if std::fs::File::open(path)?.take(MOST_BYTES).read_to_end(&mut bytes)? as u64 == MOST_BYTES {
+        if source.take(MOST_BYTES).read_to_end(&mut bytes)? as u64 == MOST_BYTES {
             return Err(io::Error::other("a script must be smaller than 256 MB"));
         }
-        Ok(decode(&bytes))
+        Ok(bytes)
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<String> {
+        Ok(decode(&Disk::read_bytes(std::fs::File::open(path)?)?))
     }
 }
 
@@ -169,6 +176,12 @@ impl Program {
     pub fn names_in(&self, id: ModuleId) -> impl Iterator<Item = Name> {
         let modules = std::iter::once(id).chain(self.imports(id));
         modules.flat_map(|id| self.modules[id].script.items()).filter_map(|item| item.defines)
+    }
+
+    /// The script that a `use` statement leads to.
+    pub fn used_by(&self, statement: &Arc<Stmt>) -> Option<&Arc<Script>> {
+        let mut uses = self.modules.iter().flat_map(|module| &module.uses);
+        uses.find(|(using, _)| Arc::ptr_eq(using, statement)).map(|&(_, used)| &self.modules[used].script)
     }
 
     /// The modules whose names `id` can use bare.

@@ -2,7 +2,7 @@
 
 use super::{Builtin, Call};
 use crate::value::{Coordinates, List};
-use crate::{Result, Value};
+use crate::{Error, Result, Value};
 use quadra_syntax::ast::BinaryOp;
 
 pub const ALL: &[Builtin] = &[
@@ -81,16 +81,24 @@ pub const ALL: &[Builtin] = &[
         signature: "str(...values)",
         doc: "Values as text, joined. Numbers are shown to ten significant digits.",
         example: "check str(\"M\", 3 + 5) == \"M8\"",
-        run: |call| {
-            let mut text = String::new();
-            for value in call.get::<List>("values")?.iter() {
-                call.spend(8 * value.size())?;
-                text += &value.plain_text();
-            }
-            Value::text(text)
-        },
+        run: |call| Value::text(joined(call)?),
+    },
+    Builtin {
+        signature: "fail(...values)",
+        doc: "An error whose message is these values, joined as by `str`. Unlike a false `check`, it gives no value to go on with, so a function can refuse its arguments.",
+        example: "fn tube(outer, inner) = if inner < outer { cylinder(outer, 9) - cylinder(inner, 9) } else { fail(\"no wall is left\") }\npipe = tube(5, 4)",
+        run: |call| Err(Error::new(joined(call)?)),
     },
 ];
+
+fn joined(call: &mut Call) -> Result<String> {
+    let mut text = String::new();
+    for value in call.get::<List>("values")?.iter() {
+        call.spend(8 * value.size())?;
+        text += &value.plain_text();
+    }
+    Ok(text)
+}
 
 fn range(call: &mut Call) -> Result<Value> {
     let (a, step): (f64, f64) = (call.get("a")?, call.get("step")?);

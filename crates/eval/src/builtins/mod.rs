@@ -17,7 +17,7 @@ pub use maths::degrees;
 pub use solids::parse_color;
 
 use crate::interpreter::Arguments;
-use crate::{Evaluator, Result, Value, solve};
+use crate::{Evaluator, Result, Value, library, solve};
 use quadra_geometry::Vec3;
 use quadra_syntax::{Name, Span};
 use rustc_hash::FxHashMap;
@@ -25,7 +25,7 @@ use std::fmt;
 use std::sync::LazyLock;
 
 /// Each topic's heading, and its functions.
-pub static TOPICS: &[(&str, &[Builtin])] = &[
+static TOPICS: &[(&str, &[Builtin])] = &[
     ("Primitives", primitives::ALL),
     ("Profiles", profiles::ALL),
     ("Combining solids", solids::ALL),
@@ -89,11 +89,44 @@ pub fn functions() -> &'static [Function] {
 
 /// The function or constant of this name.
 pub fn value(name: Name) -> Option<Value> {
-    VALUES.get(&name).cloned()
+    VALUES.get(&name).cloned().or_else(|| library::value(name))
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    FUNCTIONS.iter().map(|function| function.name.as_str()).chain(CONSTANTS.iter().map(|constant| constant.0))
+    FUNCTIONS
+        .iter()
+        .map(|function| function.name.as_str())
+        .chain(library::names())
+        .chain(CONSTANTS.iter().map(|constant| constant.0))
+}
+
+/// The help on a function.
+pub struct Page {
+    pub topic: &'static str,
+    pub signature: &'static str,
+    pub doc: String,
+    pub example: String,
+}
+
+impl Page {
+    pub fn name(&self) -> &'static str {
+        self.signature.split('(').next().unwrap_or_default()
+    }
+}
+
+/// One for each function, topic by topic.
+pub fn pages() -> &'static [Page] {
+    static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
+        let rows = TOPICS.iter().flat_map(|&(topic, builtins)| builtins.iter().map(move |builtin| (topic, builtin)));
+        let page = |(topic, row): (_, &Builtin)| Page {
+            topic,
+            signature: row.signature,
+            doc: row.doc.into(),
+            example: row.example.into(),
+        };
+        rows.map(page).chain(library::pages()).collect()
+    });
+    &PAGES
 }
 
 /// A hint for a word that means something in other languages.

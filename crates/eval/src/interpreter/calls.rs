@@ -3,9 +3,9 @@
 use super::scope::{Bindings, Names};
 use super::{Env, Evaluator, add_call};
 use crate::builtins::Argument;
-use crate::{Error, Result, Value, limits, wording};
+use crate::{Error, Result, Value, library, limits, wording};
 use quadra_syntax::ast::{self, Expr, ExprKind};
-use quadra_syntax::{Name, Span};
+use quadra_syntax::{Diagnostic, Name, Span};
 use smallvec::SmallVec;
 use std::fmt;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ pub struct Closure {
 }
 
 impl Closure {
-    pub(super) fn value(definition: &Arc<ast::Function>, env: &Env) -> Value {
+    pub(crate) fn value(definition: &Arc<ast::Function>, env: &Env) -> Value {
         Value::Function(Arc::new(Closure { definition: definition.clone(), env: env.clone() }))
     }
 }
@@ -57,6 +57,14 @@ impl Evaluator {
             });
         }
         match &function {
+            // Nobody can see the library's text, so its errors point at the call.
+            Value::Function(closure) if closure.env.module == library::MODULE => {
+                self.call_closure(closure, values, span).map_err(|error| {
+                    error.map(|fault| {
+                        Diagnostic { span: fault.span.filter(|&span| !library::holds(span)), ..fault }.at(span)
+                    })
+                })
+            }
             Value::Function(closure) => self.call_closure(closure, values, span),
             Value::Builtin(builtin) => builtin.call(self, values, span),
             other => Err(other

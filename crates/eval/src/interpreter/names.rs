@@ -2,7 +2,7 @@
 
 use super::scope::{Env, Names, Slot};
 use super::{Closure, Evaluator, Order};
-use crate::{Error, Result, Value, builtins, wording};
+use crate::{Error, Result, Value, builtins, library, wording};
 use quadra_syntax::ast::{ExprKind, Ident, Stmt, StmtKind};
 use quadra_syntax::{Name, Span};
 use std::sync::atomic::Ordering;
@@ -28,6 +28,10 @@ impl Evaluator {
             if let Some(value) = found {
                 return Ok(value);
             }
+        }
+        if env.module == library::MODULE {
+            let function = library::own_value(name).or_else(|| builtins::value(name));
+            return function.ok_or_else(|| Error::new(format!("`{name}` is not defined")));
         }
         if let Some(value) = self.global(env.module, name, span)?.or_else(|| builtins::value(name)) {
             return Ok(value);
@@ -80,7 +84,9 @@ impl Evaluator {
                 _ => {}
             }
         }
-        let Some(statement) = self.program.modules[env.module].definition(name) else { return false };
+        let Some(statement) = self.program.modules.get(env.module).and_then(|module| module.definition(name)) else {
+            return false;
+        };
         let skipped = statement.value().is_some() && (no_function(statement) || self.memos.is_busy(statement));
         if skipped {
             self.frame.reads.note_skipped(env.module, name, statement.span.item);

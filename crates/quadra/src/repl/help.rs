@@ -2,7 +2,7 @@
 
 use super::commands::{self, Command};
 use super::{Repl, say};
-use quadra_eval::builtins::{self, CONSTANTS, TOPICS};
+use quadra_eval::builtins::{self, CONSTANTS};
 use quadra_eval::{Error, Result, wording};
 use quadra_syntax::Name;
 
@@ -76,20 +76,20 @@ fn overview() {
 
 fn builtin_page(word: &str) -> Option<String> {
     if word == "builtins" {
-        let topics = TOPICS.iter().map(|(topic, builtins)| {
-            let names: Vec<&str> = builtins.iter().filter_map(|builtin| builtin.signature.split('(').next()).collect();
-            format!("{topic}\n{}", wrapped(&names.join(" ")))
+        let topics = builtins::pages().chunk_by(|a, b| a.topic == b.topic).map(|pages| {
+            let names: Vec<&str> = pages.iter().map(|page| page.name()).collect();
+            format!("{}\n{}", pages[0].topic, wrapped(&names.join(" ")))
         });
         return Some(topics.collect::<Vec<_>>().join("\n"));
     }
     let constant =
         CONSTANTS.iter().find(|constant| constant.0 == word).map(|(name, doc)| format!("{name}\n{}", wrapped(doc)));
     constant.or_else(|| {
-        let builtin = builtins::functions().iter().find(|function| *function.name == *word)?.builtin;
+        let builtin = builtins::pages().iter().find(|page| page.name() == word)?;
         Some(format!(
             "{}\n{}\n\n    {}",
             builtin.signature,
-            wrapped(builtin.doc),
+            wrapped(&builtin.doc),
             builtin.example.trim_end().replace('\n', "\n    ")
         ))
     })
