@@ -2,6 +2,9 @@
 
 mod batch;
 mod command_line;
+mod editors;
+mod formatting;
+mod gallery;
 mod harness;
 mod incremental;
 mod language;

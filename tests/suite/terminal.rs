@@ -1,4 +1,4 @@
-//! The REPL, through a real pseudo-terminal.
+//! The REPL and `quadra run`, through a real pseudo-terminal.
 
 use crate::harness::Folder;
 use nix::poll::{PollFd, PollFlags, poll};
@@ -22,20 +22,24 @@ struct Terminal {
 
 impl Terminal {
     fn start(folder: &Folder, arguments: &[&str]) -> Terminal {
+        let mut terminal = Terminal::open(folder, arguments, "");
+        terminal.expect(READING);
+        terminal
+    }
+
+    fn open(folder: &Folder, arguments: &[&str], no_color: &str) -> Terminal {
         let pty = openpty(&Winsize { ws_row: 50, ws_col: 160, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
         let end = || pty.slave.try_clone().unwrap();
         let mut command = folder.command(arguments);
         let child = command
             .env("TERM", "xterm")
-            .env_remove("NO_COLOR")
+            .env("NO_COLOR", no_color)
             .stdin(end())
             .stdout(end())
             .stderr(end())
             .spawn()
             .unwrap();
-        let mut terminal = Terminal { child, line: pty.master.into(), screen: Vec::new() };
-        terminal.expect(READING);
-        terminal
+        Terminal { child, line: pty.master.into(), screen: Vec::new() }
     }
 
     fn press(&mut self, keys: &str) {
@@ -96,6 +100,35 @@ fn typing_shows_colours_and_signatures_and_takes_several_lines() {
     terminal.expect("\x1b[34mtorus\x1b[0m(");
     terminal.expect("torus(major, minor)");
     assert!(terminal.enter("5,\r1).axis.direction").contains("[0, 0, 1]"));
+}
+
+#[test]
+fn a_long_run_says_what_it_is_doing() {
+    let slow =
+        "fn slow(n) = if n == 0 { volume(torus(3, 1) - sphere(3)) } else { slow(n - 1) + slow(n - 1) }\nx = slow(40)";
+    Terminal::open(&Folder::with("m.csg", slow), &["run", "m.csg"], "").expect("s evaluating");
+}
+
+#[test]
+fn no_color_turns_off_every_colour() {
+    let folder = Folder::with("m.csg", "a = (the_end");
+    let is_coloured = |shown: &str| {
+        shown
+            .split("\x1b[")
+            .skip(1)
+            .any(|code| code.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').starts_with('m'))
+    };
+    for (arguments, last) in [
+        (&["run", "m.csg"][..], "m.csg"),
+        (&["fmt", "m.csg"], "m.csg"),
+        (&["repl", "m.csg"], "m.csg:"),
+        (&["--help"], "batch"),
+    ] {
+        for no_color in ["", "1"] {
+            let shown = Terminal::open(&folder, arguments, no_color).expect(last);
+            assert_eq!(is_coloured(&shown), no_color.is_empty(), "{arguments:?}: {shown:?}");
+        }
+    }
 }
 
 #[test]

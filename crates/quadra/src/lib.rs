@@ -11,6 +11,17 @@
 //! assert!(report.is_ok());
 //! assert!((report.number("size").unwrap() - 3000.0).abs() < 1e-6);
 //! ```
+//!
+//! A mistake in a script is data, never a panic. [`Script::run`] always gives a [`Report`], with a [`Diagnostic`] for
+//! each error and warning, and [`Report::export`] writes nothing unless the run was right.
+//!
+//! ```
+//! let report = quadra::Script::new("ball.csg", "ball = sphere(-1)\noutput ball").run();
+//! let error = report.export("ball.stl", 0.01).unwrap_err();
+//! assert_eq!(error.line(), Some(1));
+//! ```
+//!
+//! Lengths are millimetres, and angles are degrees. The repository's `examples` folder has whole programs.
 
 #![warn(missing_docs)]
 
@@ -20,6 +31,7 @@ mod cli;
 mod document;
 mod export;
 mod imported;
+mod lsp;
 mod picture;
 mod repl;
 mod report;

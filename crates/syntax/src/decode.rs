@@ -1,6 +1,6 @@
-//! From the bytes of a file to its text.
+//! From the bytes of a file to its text, and back.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Reads UTF-8 and UTF-16, with or without a byte-order mark, and takes anything else for Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
@@ -12,6 +12,19 @@ pub fn decode(bytes: &[u8]) -> String {
         },
     };
     encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
+}
+
+/// `text` in the encoding that [`decode`] takes `original` to have, and with its byte-order mark.
+pub fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
+    let (encoding, mark) = evident_encoding(original)
+        .unwrap_or_else(|| (if str::from_utf8(original).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
+    let mut bytes = original[..mark].to_vec();
+    match encoding {
+        _ if encoding == UTF_16BE => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
+        _ if encoding == UTF_16LE => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
+        _ => bytes.extend_from_slice(&encoding.encode(text).0),
+    }
+    bytes
 }
 
 /// The encoding that the start of a file shows, and the length of its byte-order mark.

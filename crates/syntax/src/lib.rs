@@ -5,14 +5,16 @@
 pub mod ast;
 mod decode;
 mod diagnostic;
+mod format;
 mod name;
 mod parse;
 mod script;
 mod span;
 pub mod tokens;
 
-pub use decode::{decode, evident_encoding};
+pub use decode::{decode, encode_like, evident_encoding};
 pub use diagnostic::{Diagnostic, Severity};
+pub use format::format;
 pub use name::Name;
 pub use parse::MAX_NESTING;
 pub use script::{Item, Position, Script, shared_ends};

@@ -93,6 +93,8 @@ pub fn run(mut rows: Rows, maker: &Maker, threads: &rayon::ThreadPool, writer: &
                 let done = if under_way.len() > most_left { first.recv().ok() } else { first.try_recv().ok() };
                 match done {
                     _ if maker.cancel.load(Ordering::Relaxed) => return Err(Error::Halted),
+                    // With no file to write and nobody to tell, there is no point in going on.
+                    _ if writer.is_unread && maker.state.is_none() => return Err(Error::Halted),
                     Some(done) => writer.rows(&done)?,
                     None => break,
                 }

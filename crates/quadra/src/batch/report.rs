@@ -49,6 +49,8 @@ pub struct Writer {
     headings: Vec<Option<String>>,
     progress: ProgressBar,
     tally: Tally,
+    /// Whether the reader of standard output has gone away, as `head` does.
+    pub is_unread: bool,
 }
 
 impl Writer {
@@ -66,8 +68,14 @@ impl Writer {
         };
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left");
         let progress = ProgressBar::new(row_count).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        let mut writer =
-            Writer { form, file: path.map(open).transpose()?, headings, progress, tally: Tally::default() };
+        let mut writer = Writer {
+            form,
+            file: path.map(open).transpose()?,
+            headings,
+            progress,
+            tally: Tally::default(),
+            is_unread: false,
+        };
         let opening = match form {
             Form::Csv => {
                 writer
@@ -130,6 +138,10 @@ impl Writer {
             return file.write_all(text.as_bytes()).map_err(|error| unwritable(path, &error));
         }
         let printed = self.progress.suspend(|| io::stdout().write_all(text.as_bytes()));
+        self.is_unread |= printed.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
+        if self.is_unread {
+            return Ok(());
+        }
         printed.map_err(|error| Error::new(format!("cannot print the report: {}", wording::io_error(&error))))
     }
 

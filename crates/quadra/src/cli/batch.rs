@@ -114,14 +114,18 @@ impl Arguments {
         if let Some(Error::Fault(fault)) = maker.state.as_ref().and_then(State::failure) {
             warn(&quadra_syntax::Diagnostic::warning(&fault.message).help("`--resume` will do some rows again"));
         }
+        let status = ExitCode::from(if tally.bad() == 0 { 0 } else { FAILED });
         if let Err(Error::Halted) = ran {
+            if writer.is_unread && maker.state.is_none() {
+                return Ok(status);
+            }
             let advice = if maker.state.is_some() { "; the same command with `--resume` finishes the job" } else { "" };
             complain(&format!("stopped{advice}\n"));
             return Ok(ExitCode::from(INTERRUPTED));
         }
         ran.and_then(|()| writer.finish())?;
         complain(&format!("{tally}\n"));
-        Ok(ExitCode::from(if tally.bad() == 0 { 0 } else { FAILED }))
+        Ok(status)
     }
 
     /// All that bears on every row. Journals hold its hash, so a change in its form makes them useless.

@@ -1,8 +1,11 @@
 //! The command line. Each subcommand has a module, with its `Arguments` and its `main`.
 
 mod batch;
+mod completions;
+mod fmt;
 mod import;
 mod many;
+mod progress;
 mod repl;
 mod run;
 mod tolerance;
@@ -42,6 +45,16 @@ enum Command {
     Tolerance(tolerance::Arguments),
     /// Turn a .csg file of OpenSCAD's into a Quadra script
     Import(import::Arguments),
+    /// Lay scripts out in the standard way
+    Fmt(fmt::Arguments),
+    /// Serve an editor over standard input and output, by the Language Server Protocol
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print the script that makes a shell complete this command
+    Completions(completions::Arguments),
 }
 
 /// Runs the command that this process was given.
@@ -53,6 +66,11 @@ pub fn main() -> ExitCode {
             Command::Batch(arguments) => batch::main(&arguments),
             Command::Tolerance(arguments) => tolerance::main(&arguments),
             Command::Import(arguments) => import::main(&arguments),
+            Command::Fmt(arguments) => fmt::main(&arguments),
+            Command::Lsp { .. } => {
+                crate::lsp::serve().map_or_else(|error| fail(error, false, FAILED), |()| ExitCode::SUCCESS)
+            }
+            Command::Completions(arguments) => completions::main(&arguments),
         },
         Err(error) => {
             let is_help = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
@@ -89,9 +107,9 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Error {
 }
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
-pub fn print(text: &str) -> io::Result<()> {
+pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(text.as_ref()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
         _ => Ok(()),
     }

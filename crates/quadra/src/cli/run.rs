@@ -1,5 +1,6 @@
 //! `quadra run`
 
+use super::progress::Progress;
 use super::{FAILED, USAGE, complain, fail, print, unreadable};
 use crate::picture::pick::{self, Picked};
 use crate::report::{Facts, Style, json, plan, render_all, summary};
@@ -54,23 +55,31 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     if let Err(error) = formats.and_then(|()| arguments.picking.check(&arguments.export.picture)) {
         return fail(error, arguments.json, USAGE);
     }
+    let progress = Progress::start();
+    progress.stage("evaluating");
     let script = match open(&arguments.file, &arguments.settings) {
         Ok(script) => script,
-        Err(error) => return fail(error, arguments.json, FAILED),
+        Err(error) => {
+            drop(progress);
+            return fail(error, arguments.json, FAILED);
+        }
     };
     let mut report = script.run();
     report.strict = arguments.strict;
     if let Some(name) = &arguments.only {
         report.keep_only(name);
     }
+    progress.stage("measuring");
     // A run that is after a file does not wait for measures that nobody asked for.
     let facts = if arguments.json || arguments.outputs.is_empty() { report.measure() } else { Vec::new() };
     let picks = arguments.picking.pick(&mut report, &arguments.export.picture);
+    progress.stage(format!("making {}", wording::listed(arguments.outputs.iter().map(|path| path.display()), "and")));
     report.write(&arguments.outputs, &arguments.export);
     if let Some(path) = &arguments.plan_graph {
         let written = plan::write_graph(&report.evaluation, path);
         report.note(written);
     }
+    drop(progress);
     let printed = match arguments.json {
         true => {
             let mut object = json::report(&report, &facts);

@@ -1,5 +1,6 @@
 //! `quadra tolerance`
 
+use super::progress::Progress;
 use super::{FAILED, Many, complain, fail, print};
 use crate::report::{self, Style, render_all};
 use crate::tolerance::{self, Analysis, Distribution, Sampling};
@@ -35,8 +36,11 @@ pub fn main(arguments: &Arguments) -> ExitCode {
         Ok(script) => script,
         Err(error) => return fail(error, arguments.json, FAILED),
     };
+    let progress = Progress::start();
+    progress.stage("varying the parameters");
     let mut nominal = script.run();
     let analysis = arguments.analyse(&script, &nominal);
+    drop(progress);
     let analysis = nominal.note(analysis);
     let has_histogram = |name: &str| arguments.histogram.iter().any(|wanted| covers(wanted, name));
     let diagnostics = nominal.diagnostics();

@@ -24,6 +24,11 @@ pub fn at_end(line: &str, evaluation: &Evaluation) -> Option<(usize, Vec<String>
     Some((before.len(), words))
 }
 
+/// The words that could follow `before`, which is a statement up to the start of a word, among the steps of `owner`.
+pub fn in_statement(before: &str, owner: Option<Name>, evaluation: &Evaluation) -> Vec<String> {
+    Context { evaluation, owner }.in_code(before)
+}
+
 fn in_command(command: &str, before: &str, evaluation: &Evaluation) -> Option<Vec<String>> {
     let typed: Vec<&str> = command.split_whitespace().collect();
     let finished = typed.len() - usize::from(!typed.is_empty() && !command.ends_with(char::is_whitespace));

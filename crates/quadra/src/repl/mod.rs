@@ -2,10 +2,10 @@
 
 mod changes;
 mod commands;
-mod completion;
+pub mod completion;
 mod editing;
 mod files;
-mod help;
+pub mod help;
 mod helper;
 mod input;
 mod listings;

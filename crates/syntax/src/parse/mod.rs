@@ -9,6 +9,7 @@ use crate::tokens::{Kind, significant};
 use crate::{Diagnostic, Item, ItemId, Name, Span};
 use pest::Parser;
 use quadra_grammar::{Grammar, Rule};
+use std::ops::Range;
 
 /// How deep brackets, signs, powers and members may nest.
 pub const MAX_NESTING: usize = 200;
@@ -45,6 +46,14 @@ pub fn item(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<I
             }
         }
         Some(Item::new(builder.item, offset + base..offset + end, statement))
+    })
+}
+
+/// Each rule that matches in the statement at `offset`, in order, with its place.
+pub fn rules(text: &str, offset: usize) -> Vec<(Rule, Range<usize>)> {
+    with_stack(|| {
+        let pairs = Grammar::parse(Rule::item, &text[offset..]).expect("the grammar accepts any text").flatten();
+        pairs.map(|pair| (pair.as_rule(), offset + pair.as_span().start()..offset + pair.as_span().end())).collect()
     })
 }
 

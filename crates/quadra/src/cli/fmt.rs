@@ -1,0 +1,88 @@
+//! `quadra fmt`
+
+use super::{FAILED, complain, print, unreadable};
+use crate::Diagnostic;
+use crate::atomic::Staged;
+use crate::export::unwritable;
+use crate::report::Style;
+use quadra_eval::{Disk, Error, Location};
+use quadra_formats::openscad::is_openscad;
+use quadra_syntax::{Script, decode, encode_like, format};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scripts; `-` is standard input, which is laid out to standard output
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Change nothing: list the files that would change, and fail if there are any
+    #[arg(long)]
+    check: bool,
+}
+
+pub fn main(arguments: &Arguments) -> ExitCode {
+    let mut status = 0;
+    for path in &arguments.files {
+        match format_file(path, arguments.check) {
+            Ok(true) if arguments.check => {
+                let _ = print(&format!("{}\n", path.display()));
+                status = FAILED;
+            }
+            Ok(_) => {}
+            Err(diagnostic) => {
+                complain(&diagnostic.render(Style::of(&io::stderr())));
+                status = FAILED;
+            }
+        }
+    }
+    ExitCode::from(status)
+}
+
+/// Says whether the layout was not the right one.
+fn format_file(path: &Path, only_check: bool) -> Result<bool, Diagnostic> {
+    let is_piped = path == Path::new("-");
+    let old =
+        if is_piped { Disk::read_bytes(io::stdin()) } else { std::fs::File::open(path).and_then(Disk::read_bytes) };
+    let old = old.map_err(|error| placeless(unreadable(path, &error)))?;
+    let new = laid_out(path, &old)?;
+    let written = match is_piped {
+        _ if only_check => Ok(()),
+        true => print(&new),
+        false if new == old => Ok(()),
+        false => replace(path, &new),
+    };
+    written.map(|()| new != old).map_err(|error| placeless(unwritable(path, &error)))
+}
+
+fn laid_out(path: &Path, bytes: &[u8]) -> Result<Vec<u8>, Diagnostic> {
+    let text = decode(bytes);
+    if is_openscad(&text) {
+        let note = format!("{} is a file of OpenSCAD's, and is left as it is", path.display());
+        complain(&Diagnostic::placeless(&quadra_syntax::Diagnostic::warning(note)).render(Style::of(&io::stderr())));
+        return Ok(bytes.to_owned());
+    }
+    if encode_like(&text, bytes) != bytes {
+        let error = Error::new(format!("{} has bytes that are not text, which would be lost", path.display()));
+        return Err(placeless(error.help("save it as UTF-8")));
+    }
+    let script = Arc::new(Script::parse(text));
+    let locate = |span| Some(Location { path, script: &script, range: script.range(span)? });
+    format(&script).map(|text| encode_like(&text, bytes)).map_err(|error| Diagnostic::locating(&error, locate))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = Staged::new(path)?;
+    file.write_all(bytes)?;
+    file.sync()?;
+    file.commit()
+}
+
+fn placeless(error: Error) -> Diagnostic {
+    match error {
+        Error::Fault(fault) => Diagnostic::placeless(&fault),
+        Error::Reported | Error::Halted => unreachable!("nothing is evaluated"),
+    }
+}
