@@ -1,26 +1,13 @@
 //! The language server, the TextMate grammar and the shell completions.
 
-use crate::harness::{Folder, in_project};
+use crate::harness::{Folder, assert_python, in_project};
 use quadra_syntax::tokens::{RESERVED, STATEMENT_WORDS};
 use std::process::Command;
 
 #[test]
 fn a_real_client_gets_every_service() {
-    if !Command::new("python3").args(["-c", "import pytest_lsp"]).output().is_ok_and(|done| done.status.success()) {
-        return eprintln!("skipped: needs `pip install pytest-lsp`");
-    }
-    let done = Command::new("python3")
-        .args(["-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "--asyncio-mode=auto"])
-        .arg(in_project("tests/suite/lsp_client.py"))
-        .env("QUADRA", env!("CARGO_BIN_EXE_quadra-under-test"))
-        .output()
-        .unwrap();
-    assert!(
-        done.status.success(),
-        "{}{}",
-        String::from_utf8_lossy(&done.stdout),
-        String::from_utf8_lossy(&done.stderr)
-    );
+    let pytest = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "--asyncio-mode=auto"];
+    assert_python("pytest_lsp", &pytest, "tests/suite/lsp_client.py");
 }
 
 #[test]

@@ -122,6 +122,22 @@ pub fn assert_page(page: &str, text: &str) {
     );
 }
 
+/// Asserts that a Python file of the repository runs well, with the command in `QUADRA`. Without `module`, it is skipped.
+#[track_caller]
+pub fn assert_python(module: &str, flags: &[&str], file: &str) {
+    if !Command::new("python3")
+        .args(["-c", &format!("import {module}")])
+        .output()
+        .is_ok_and(|done| done.status.success())
+    {
+        return eprintln!("skipped: needs `pip install {module}`");
+    }
+    let mut python = Command::new("python3");
+    python.arg("-B").args(flags).arg(in_project(file)).env("QUADRA", env!("CARGO_BIN_EXE_quadra-under-test"));
+    let done = python.output().unwrap();
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&[done.stdout, done.stderr].concat()));
+}
+
 /// A seeded source of numbers below a given count.
 pub fn dice(mut seed: u64) -> impl FnMut(usize) -> usize {
     move |count| {

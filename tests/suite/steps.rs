@@ -1,11 +1,10 @@
 //! What a run reports about steps and assemblies. Their geometry is tested in `tests/language/steps.csg`.
 
-use crate::harness::{assert_near, in_project, run_json};
+use crate::harness::{assert_near, assert_python, run_json};
 use quadra_eval::{Disk, Program, Session};
 use quadra_syntax::Name;
 use serde_json::json;
 use std::path::Path;
-use std::process::Command;
 use std::sync::Arc;
 
 #[test]
@@ -60,18 +59,5 @@ fn an_assembly_lists_the_parts_that_overlap_but_not_those_that_touch() {
 
 #[test]
 fn whole_solids_agree_with_open_cascade() {
-    if !Command::new("python3").args(["-c", "import cadquery"]).output().is_ok_and(|done| done.status.success()) {
-        return eprintln!("skipped: needs `pip install cadquery`");
-    }
-    let done = Command::new("python3")
-        .arg(in_project("tests/suite/steps_peer.py"))
-        .arg(env!("CARGO_BIN_EXE_quadra-under-test"))
-        .output()
-        .unwrap();
-    assert!(
-        done.status.success(),
-        "{}{}",
-        String::from_utf8_lossy(&done.stdout),
-        String::from_utf8_lossy(&done.stderr)
-    );
+    assert_python("cadquery", &[], "tests/suite/steps_peer.py");
 }

@@ -1,9 +1,10 @@
 """Compare `clearance` and a slide of whole solids with Open CASCADE's distance, on seeded random poses.
 
-usage: steps_peer.py QUADRA [TRIALS]
+usage: QUADRA=COMMAND steps_peer.py [TRIALS]
 """
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -37,7 +38,7 @@ def posed(dice, height):
 
 def main():
     faults = []
-    for seed in range(int(sys.argv[2]) if len(sys.argv) > 2 else 6):
+    for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 6):
         dice = random.Random(seed)
         (upper_text, upper), (lower_text, lower) = posed(dice, 24), posed(dice, 0)
         with tempfile.TemporaryDirectory() as folder:
@@ -46,7 +47,7 @@ def main():
                 f"a = {upper_text}\nb = {lower_text}\nmeasure apart = clearance(a, b)\n"
                 f"measure drop = (slide(a, b, along = Z, gap = {GAP}) or translate(0, 0, 0)).translation.z\n"
             )
-            done = subprocess.run([sys.argv[1], "run", str(script), "--json"], capture_output=True, check=True)
+            done = subprocess.run([os.environ["QUADRA"], "run", str(script), "--json"], capture_output=True, check=True)
         got = json.loads(done.stdout)["measures"]
         pairs = [(got["apart"], upper.distance(lower))]
         if got["drop"]:
