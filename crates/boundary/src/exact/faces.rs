@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use quadra_geometry::{Motion, Vec2, Vec3};
-use quadra_solid::{Model, Patch};
+use quadra_geometry::{Aabb, Vec2, Vec3};
+use quadra_solid::{Chart, Model, Patch};
 use rayon::prelude::*;
 
 use super::graph::Graph;
 use super::layer::Polygons;
 use super::tiling::{Tile, Tiling};
 use super::{BoundaryError, Cause, Geometry, Kernel};
-use crate::Mesh;
+use crate::mesh::{self, Mesh};
 use crate::sets::Sets;
 
 /// The triangles only tell which loops go together, and check the areas.
@@ -23,6 +23,8 @@ pub struct Boundary {
     pub edges: Vec<Edge>,
     pub faces: Vec<Face>,
     pub lumps: Vec<Lump>,
+    /// Where lumps touch each other.
+    pub pinches: Vec<Vec3>,
 }
 
 /// Two faces use it, in opposite directions; or one does twice, if it is a seam.
@@ -50,8 +52,8 @@ impl Walk {
 #[derive(Clone, Debug)]
 pub struct Face {
     pub sheet: u32,
-    /// Its z is the surface's axis or normal, and its x points to the seam.
-    pub frame: Motion,
+    /// Its z is the surface's axis or normal, and `t` starts at the seam.
+    pub chart: Chart,
     /// The solid is inside the surface.
     pub faces_out: bool,
     /// The outer one first. Seen from outside the solid, each has the face on its left.
@@ -73,30 +75,34 @@ impl Boundary {
     pub fn of(model: &Model) -> Result<Boundary, BoundaryError> {
         Kernel::attempts(model, |kernel| {
             let mut graph = kernel.graph(|_| true)?;
-            let near = |point: Vec3| {
-                model
-                    .formula_at(point, 1e3 * kernel.touching)
-                    .sheets()
-                    .filter(|&sheet| kernel.has_faces(sheet))
-                    .collect::<Vec<_>>()
-            };
-            let pinched = |point: Vec3| BoundaryError::at(Cause::Pinched, point, near(point));
             graph.check_closed(|_| true)?;
-            graph.pinches.first().map_or(Ok(()), |&point| Err(pinched(point)))?;
+            graph
+                .links
+                .iter()
+                .find(|link| link.uses.len() != 2)
+                .map_or(Ok(()), |link| Err(kernel.pinched(link.middle())))?;
             let layouts = kernel.lay_out(&mut graph);
             let tiling = kernel.tiling(&graph, &layouts, TRIANGLE_ERROR * model.tolerance().size)?;
             kernel.check_areas(&graph, &tiling)?;
             let pinches = Mesh::pinches_of(&tiling.soup(&graph)).ok_or(Cause::OpenEdges)?;
-            pinches.first().map_or(Ok(()), |&point| Err(pinched(point)))?;
+            pinches.first().map_or(Ok(()), |&point| Err(kernel.pinched(point)))?;
             kernel.boundary(&graph, &tiling)
         })
     }
 }
 
+/// Each with its area in the chart.
+type Loops = Vec<(f64, Vec<Walk>)>;
+
 /// A face, and its triangles as they face out of the solid.
 type Tiled = (Face, Vec<[Vec3; 3]>);
 
 impl Kernel<'_> {
+    fn pinched(&self, point: Vec3) -> BoundaryError {
+        let formula = self.model.formula_at(point, 1e3 * self.touching);
+        BoundaryError::at(Cause::Pinched, point, formula.sheets().filter(|&sheet| self.has_faces(sheet)))
+    }
+
     fn boundary(&self, graph: &Graph, tiling: &Tiling) -> Result<Boundary, BoundaryError> {
         let edges = graph
             .links
@@ -105,12 +111,26 @@ impl Kernel<'_> {
         let edges = edges.collect::<Vec<Result<Edge, BoundaryError>>>().into_iter().collect::<Result<Vec<_>, _>>()?;
         let faces: Vec<Tiled> = tiling.tiles.par_iter().flat_map_iter(|tile| self.faces(tile)).collect();
         let lumps = lumps(&faces, edges.len()).ok_or(Cause::OpenEdges)?;
+        // Lumps may touch each other, but not every reader takes a shell that touches itself.
+        let pinches = mesh::distinct(graph.pinches.clone(), 1e-3 * self.model.tolerance().size);
+        let reaches = |lump: &&Lump, point: Vec3| {
+            let margin = 2.0 * TRIANGLE_ERROR * self.model.tolerance().size;
+            lump.outer
+                .iter()
+                .flat_map(|&face| &faces[face].1)
+                .any(|&corners| Aabb::of_points(corners).grown(margin).contains(point))
+        };
+        if let Some(&point) =
+            pinches.iter().find(|&&point| lumps.iter().filter(|lump| reaches(lump, point)).nth(1).is_none())
+        {
+            return Err(self.pinched(point));
+        }
         let vertices = graph.vertices.iter().map(|vertex| vertex.at).collect();
-        Ok(Boundary { vertices, edges, faces: faces.into_iter().map(|face| face.0).collect(), lumps })
+        Ok(Boundary { vertices, edges, faces: faces.into_iter().map(|face| face.0).collect(), lumps, pinches })
     }
 
     fn faces(&self, Tile { layer, polygons, filling }: &Tile) -> Vec<Tiled> {
-        let mut loops = BTreeMap::<usize, Vec<(f64, Vec<Walk>)>>::new();
+        let mut loops = BTreeMap::<usize, Loops>::new();
         for sides in chains(polygons) {
             let area = sides
                 .iter()
@@ -126,7 +146,7 @@ impl Kernel<'_> {
             loops.entry(filling.pieces[sides[0]]).or_default().push((area, walks));
         }
         let (sheet, chart) = (layer.layout.sheet, &layer.layout.chart);
-        let face = |(mut loops, triangles): (Vec<(f64, Vec<Walk>)>, &[[usize; 3]])| {
+        let face = |(mut loops, triangles): (Loops, &[[usize; 3]])| {
             loops.sort_by(|a, b| b.0.total_cmp(&a.0));
             let area = |triangle: &&[usize; 3]| {
                 let [a, b, c] = triangle.map(|node| polygons.places[node]);
@@ -142,7 +162,7 @@ impl Kernel<'_> {
             };
             let loops = loops.into_iter().map(|chain| chain.1).collect();
             (
-                Face { sheet, frame: chart.to_world, faces_out: layer.faces_out, loops, point, patch },
+                Face { sheet, chart: chart.clone(), faces_out: layer.faces_out, loops, point, patch },
                 triangles.iter().map(outward).collect(),
             )
         };

@@ -29,6 +29,22 @@ pub enum Geometry {
 }
 
 impl Geometry {
+    /// Its angles start within the first turn, and a circle's at 0.
+    fn ellipse(center: Vec3, [major, minor]: [Vec3; 2], [from, to]: [f64; 2]) -> Geometry {
+        let start = from.rem_euclid(TAU);
+        let ellipse = Geometry::Ellipse { center, major, minor, angles: [start, start + to - from] };
+        if ellipse.radius().is_none() {
+            return ellipse;
+        }
+        let (sin, cos) = from.sin_cos();
+        Geometry::Ellipse {
+            center,
+            major: major * cos + minor * sin,
+            minor: minor * cos - major * sin,
+            angles: [0.0, to - from],
+        }
+    }
+
     /// The radius, if it is a circle.
     pub fn radius(&self) -> Option<f64> {
         let Geometry::Ellipse { major, minor, .. } = self else { return None };
@@ -43,9 +59,7 @@ impl Kernel<'_> {
             .map_or(link.range.map(|u| link.path.at(u)), |ends| ends.map(|end| graph.vertices[end as usize].at));
         match link.path {
             Path::Conic(Curve::Line { .. }) => Ok(Geometry::Line),
-            Path::Conic(Curve::Ellipse { center, u, v }) => {
-                Ok(Geometry::Ellipse { center, major: u, minor: v, angles: link.range })
-            }
+            Path::Conic(Curve::Ellipse { center, u, v }) => Ok(Geometry::ellipse(center, [u, v], link.range)),
             Path::Traced(_) => {
                 let samples = sampling::fine(link, &[], graph, f64::INFINITY);
                 let fitted = self
@@ -106,7 +120,7 @@ impl Kernel<'_> {
             && (0..=32)
                 .all(|step| self.stray(link, curve.at(start + turn * f64::from(step) / 32.0)) <= self.on_sheet())
             && (angle(link.middle()) - start).rem_euclid(TAU) < turn;
-        is_true.then_some(Geometry::Ellipse { center, major, minor, angles: [start, start + turn] })
+        is_true.then(|| Geometry::ellipse(center, [major, minor], [start, start + turn]))
     }
 
     fn spline(&self, link: &Link, mut samples: Vec<f64>, ends: [Vec3; 2]) -> Option<Spline> {
@@ -121,7 +135,9 @@ impl Kernel<'_> {
         for _ in 0..16 {
             let mut points: Vec<Vec3> = samples.iter().map(|&u| link.path.at(u)).collect();
             (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
-            let (spline, places) = Spline::through(&points);
+            let mut places = vec![0.0];
+            points.windows(2).for_each(|pair| places.push(places[places.len() - 1] + (pair[1] - pair[0]).norm()));
+            let spline = Spline::through(&points, &places);
             let mut finer = vec![samples[0]];
             for (step, span) in samples.windows(2).zip(places.windows(2)) {
                 // Where the surfaces meet at a shallow angle, being near both is not yet being near the edge.

@@ -9,6 +9,7 @@ mod clusters;
 mod faces;
 mod geometry;
 mod graph;
+mod imprint;
 mod layer;
 mod layout;
 mod meetings;

@@ -11,13 +11,11 @@ pub struct Spline {
 }
 
 impl Spline {
-    /// Through four points or more, at the parameters that it also returns, which follow the length of the chords.
-    pub(super) fn through(points: &[Vec3]) -> (Spline, Vec<f64>) {
+    /// Through four points or more, at rising parameters.
+    pub(super) fn through(points: &[Vec3], places: &[f64]) -> Spline {
         let count = points.len();
-        let mut places = vec![0.0];
-        points.windows(2).for_each(|pair| places.push(places[places.len() - 1] + (pair[1] - pair[0]).norm()));
         // With no knot at the second point or the last but one, the ends need no tangents.
-        let knots = [&[0.0; 4], &places[2..count - 2], &[places[count - 1]; 4]].concat();
+        let knots = [&[places[0]; 4], &places[2..count - 2], &[places[count - 1]; 4]].concat();
         let mut spline = Spline { controls: points.to_vec(), knots };
         // A band of three either side of the diagonal. Such a matrix needs no pivoting.
         let row = |(index, &place): (usize, &f64)| {
@@ -40,7 +38,7 @@ impl Spline {
             let later: Vec3 = (1..=3.min(count - 1 - pivot)).map(|k| controls[pivot + k] * rows[pivot][3 + k]).sum();
             controls[pivot] = (controls[pivot] - later) / rows[pivot][3];
         }
-        (spline, places)
+        spline
     }
 
     /// The first control that matters at `u`, and the weights of the four from it.

@@ -1,7 +1,7 @@
 //! Triangulating all the faces, so that they join along their edges.
 
-use quadra_geometry::{Surface, Vec2};
-use quadra_solid::SolidError;
+use quadra_geometry::{Surface, Vec2, Vec3};
+use quadra_solid::{SolidError, zeros};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -14,7 +14,7 @@ use crate::mesh::{COARSEST_STEP, Soup, chord_angle};
 use crate::triangulate::{self, Filling};
 use crate::{MAX_TRIANGLES, Triangle};
 
-/// Near a cusp, the chords of two edges may cross. They are halved until they do not.
+/// Near a cusp, the chords of two edges may cross. They get more points until they do not.
 const MOST_ROUNDS: usize = 40;
 
 pub(super) struct Tile<'a> {
@@ -47,6 +47,7 @@ impl<'a> Kernel<'a> {
         };
         let mut polylines: Vec<Polyline> = graph.links.par_iter().with_min_len(64).map(polyline).collect();
         let mut states: Vec<(Polygons, Option<Filling>)> = layers.iter().map(|_| Default::default()).collect();
+        let mut allowance = 2000 + 2 * polylines.iter().map(Vec::len).sum::<usize>();
         for round in 1.. {
             let stale =
                 states.par_iter_mut().zip(&layers).filter(|(state, _)| state.1.is_none() && !self.model.is_cancelled());
@@ -57,26 +58,28 @@ impl<'a> Kernel<'a> {
             if self.model.is_cancelled() {
                 return Err(SolidError::Cancelled.into());
             }
-            let mut halved = Vec::new();
+            let mut added = Vec::new();
             for ((polygons, _), layer) in states.iter().zip(&layers).filter(|(state, _)| state.1.is_none()) {
-                let (steps, place) = crossing_steps(polygons, graph);
-                if steps.is_empty() || round == MOST_ROUNDS || polygons.sides.len() > 200_000 {
+                let (samples, place) = untangling(polygons, graph, &polylines);
+                allowance = allowance.saturating_sub(samples.len());
+                if samples.is_empty() || round == MOST_ROUNDS || allowance == 0 {
                     return Err(BoundaryError::at(Cause::TangledFace, polygons.points[place], [layer.layout.sheet]));
                 }
-                halved.extend(steps);
+                added.extend(samples);
             }
-            if halved.is_empty() {
+            if added.is_empty() {
                 break;
             }
-            halved.sort_unstable();
-            halved.dedup();
-            for &(link, step) in halved.iter().rev() {
-                let line = &mut polylines[link as usize];
-                let u = (line[step as usize].0 + line[step as usize + 1].0) / 2.0;
-                line.insert(step as usize + 1, (u, graph.links[link as usize].path.at(u)));
+            added.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            for &(link, u) in &added {
+                let (line, point) = (&mut polylines[link as usize], graph.links[link as usize].path.at(u));
+                let at = line.partition_point(|sample| sample.0 < u).clamp(1, line.len() - 1);
+                if line[at - 1..=at].iter().all(|sample| (sample.1 - point).norm() > 100.0 * self.touching) {
+                    line.insert(at, (u, point));
+                }
             }
             let is_changed = |layer: &Layer| {
-                layer.uses.iter().any(|side| halved.binary_search_by_key(&side.0, |step| step.0).is_ok())
+                layer.uses.iter().any(|side| added.binary_search_by_key(&side.0, |sample| sample.0).is_ok())
             };
             states.iter_mut().zip(&layers).filter(|(_, layer)| is_changed(layer)).for_each(|(state, _)| state.1 = None);
         }
@@ -136,28 +139,34 @@ impl<'a> Kernel<'a> {
     }
 }
 
-/// The steps of edges to halve so that polygons that could not be filled might be, and a node near the trouble.
-fn crossing_steps(polygons: &Polygons, graph: &Graph) -> (Vec<(u32, u32)>, usize) {
+/// Points to add to edges so that polygons that could not be filled might be, and a node near the trouble.
+fn untangling(polygons: &Polygons, graph: &Graph, polylines: &[Polyline]) -> (Vec<(u32, f64)>, usize) {
     let curved = |side: usize| {
-        polygons.origins[side]
-            .filter(|origin| !graph.links[origin.0 as usize].path.is_line())
-            .map(|origin| (origin.0, origin.1))
+        let (link, step, _) = polygons.origins[side].filter(|origin| !graph.links[origin.0 as usize].path.is_line())?;
+        Some((link, [step, step + 1].map(|step| polylines[link as usize][step as usize])))
     };
-    let length =
-        |side: &usize| (polygons.points[polygons.sides[*side][0]] - polygons.points[polygons.sides[*side][1]]).norm();
+    let halved = |side: usize| curved(side).map(|(link, [from, to])| (link, (from.0 + to.0) / 2.0));
+    // Two edges that run close together cannot cross if their points stand side by side.
+    let beside = |side: usize, node: usize| {
+        let (link, [from, to]) = curved(side)?;
+        let ahead =
+            |point: Vec3| (point - polygons.points[node]).dot(&(to.1 - from.1)) / (to.1 - from.1).norm_squared();
+        let along = |u: f64| ahead(graph.links[link as usize].path.at(u));
+        (ahead(from.1) < -1e-3 && ahead(to.1) > 1e-3)
+            .then(|| (link, zeros::between(along, (from.0, ahead(from.1)), (to.0, ahead(to.1)))))
+    };
+    let parted = |&[a, b]: &[usize; 2]| {
+        let matched =
+            [(a, b), (b, a)].into_iter().flat_map(|(own, other)| polygons.sides[other].map(|node| beside(own, node)));
+        let matched: Vec<(u32, f64)> = matched.flatten().collect();
+        if matched.is_empty() { [a, b].into_iter().filter_map(halved).collect() } else { matched }
+    };
     let clashes = triangulate::clashes(&polygons.places, &polygons.sides);
-    let Some(first) = clashes.first() else {
+    match clashes.first() {
+        Some(first) => (clashes.iter().flat_map(parted).collect(), polygons.sides[first[0]][0]),
         // A small loop may lie wholly between a chord and its arc.
-        let all = (0..polygons.sides.len()).filter(|_| polygons.sides.len() < 20_000);
-        return (all.filter_map(curved).collect(), 0);
-    };
-    let longer = |pair: &[usize; 2]| {
-        pair.iter()
-            .filter(|&&side| curved(side).is_some())
-            .max_by(|a, b| length(a).total_cmp(&length(b)))
-            .and_then(|&side| curved(side))
-    };
-    (clashes.iter().filter_map(longer).collect(), polygons.sides[first[0]][0])
+        None => ((0..polygons.sides.len()).filter_map(halved).collect(), 0),
+    }
 }
 
 impl Tiling<'_> {

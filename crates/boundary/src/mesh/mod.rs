@@ -172,7 +172,7 @@ impl Mesh {
 }
 
 /// The first point in each cell of a grid, and none from the cells next to it.
-fn distinct(mut points: Vec<Vec3>, cell: f64) -> Vec<Vec3> {
+pub(crate) fn distinct(mut points: Vec<Vec3>, cell: f64) -> Vec<Vec3> {
     let mut taken = rustc_hash::FxHashSet::default();
     points.retain(|point| {
         let [x, y, z]: [i64; 3] = point.map(|coordinate| (coordinate / cell).floor() as i64).into();

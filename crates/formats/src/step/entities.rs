@@ -31,7 +31,7 @@ impl Entities {
         &self.lines
     }
 
-    pub fn point(&mut self, point: Vec3) -> Id {
+    pub fn point(&mut self, point: &[f64]) -> Id {
         self.add(format_args!("CARTESIAN_POINT('',{})", list(point.iter().copied().map(real))))
     }
 
@@ -45,7 +45,8 @@ impl Entities {
     }
 
     pub fn placement(&mut self, origin: Vec3, axis: Vec3, reference: Vec3) -> Id {
-        let (origin, axis, reference) = (self.point(origin), self.direction(axis), self.direction(reference));
+        let (origin, axis, reference) =
+            (self.point(origin.as_slice()), self.direction(axis), self.direction(reference));
         self.add(format_args!("AXIS2_PLACEMENT_3D('',{origin},{axis},{reference})"))
     }
 }

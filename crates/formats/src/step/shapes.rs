@@ -10,16 +10,23 @@ use super::entities::{Entities, Id, boolean, list, real, text};
 /// A solid for each lump. `styles` gets the colours of those and of their faces.
 pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>) -> Vec<Id> {
     let boundary = part.boundary;
-    let mut vertex = |&point: &Vec3| {
-        let point = file.point(point);
+    let mut vertex = |point: &Vec3| {
+        let point = file.point(point.as_slice());
         file.add(format_args!("VERTEX_POINT('',{point})"))
     };
     let vertices: Vec<Id> = boundary.vertices.iter().map(&mut vertex).collect();
-    let mut edge = |edge: &Edge| {
-        let (curve, [from, to]) = (curve(file, edge, &boundary.vertices), edge.ends.map(|end| vertices[end as usize]));
+    let surfaces: Vec<Id> =
+        boundary.faces.iter().map(|face| surface(file, face, &part.model.sheet(face.sheet).surface)).collect();
+    let imprints = imprints(file, part, &surfaces);
+    let mut edge = |(edge, imprints): (&Edge, Vec<Id>)| {
+        let (mut curve, [from, to]) =
+            (curve(file, edge, &boundary.vertices), edge.ends.map(|end| vertices[end as usize]));
+        if !imprints.is_empty() {
+            curve = file.add(format_args!("SURFACE_CURVE('',{curve},{},.CURVE_3D.)", list(imprints)));
+        }
         file.add(format_args!("EDGE_CURVE('',{from},{to},{curve},.T.)"))
     };
-    let edges: Vec<Id> = boundary.edges.iter().map(&mut edge).collect();
+    let edges: Vec<Id> = boundary.edges.iter().zip(imprints).map(&mut edge).collect();
     let color_of = |face: usize| part.model.color_near(boundary.faces[face].sheet, boundary.faces[face].point);
     let mut solids = Vec::new();
     for lump in &boundary.lumps {
@@ -27,7 +34,7 @@ pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>)
         // A void is written as the solid that would fill it, and then used the other way round.
         let mut shell = |faces: &[usize], is_void: bool| {
             let mut face = |&number: &usize| {
-                let face = advanced_face(file, part, number, &edges, is_void);
+                let face = advanced_face(file, part, &boundary.faces[number], surfaces[number], &edges, is_void);
                 styles.extend(color_of(number).filter(|&own| Some(own) != color).map(|own| styled(file, face, own)));
                 face
             };
@@ -51,31 +58,64 @@ fn curve(file: &mut Entities, edge: &Edge, vertices: &[Vec3]) -> Id {
     match &edge.geometry {
         Geometry::Line => {
             let [from, to] = edge.ends.map(|end| vertices[end as usize]);
-            let (point, direction) = (file.point(from), file.direction(to - from));
+            let (point, direction) = (file.point(from.as_slice()), file.direction(to - from));
             let vector = file.add(format_args!("VECTOR('',{direction},1.)"));
             file.add(format_args!("LINE('',{point},{vector})"))
         }
-        Geometry::Ellipse { center, major, minor, angles } => {
-            let axis = major.cross(minor);
+        Geometry::Ellipse { center, major, minor, .. } => {
+            let placement = file.placement(*center, major.cross(minor), *major);
             if let Some(radius) = edge.geometry.radius() {
-                let placement = file.placement(*center, axis, major * angles[0].cos() + minor * angles[0].sin());
                 return file.add(format_args!("CIRCLE('',{placement},{})", real(radius)));
             }
-            let placement = file.placement(*center, axis, *major);
             file.add(format_args!("ELLIPSE('',{placement},{},{})", real(major.norm()), real(minor.norm())))
         }
-        Geometry::Spline(Spline { controls, knots }) => {
-            let controls = list(controls.iter().map(|&point| file.point(point)).collect::<Vec<_>>());
-            let runs = || knots.chunk_by(|a, b| a == b);
-            let (counts, knots) = (list(runs().map(<[f64]>::len)), list(runs().map(|run| real(run[0]))));
-            let is_closed = boolean(edge.ends[0] == edge.ends[1]);
-            file.add(format_args!("B_SPLINE_CURVE_WITH_KNOTS('',3,{controls},.UNSPECIFIED.,{is_closed},.F.,{counts},{knots},.UNSPECIFIED.)"))
-        }
+        Geometry::Spline(curve) => spline(file, curve, 3, edge.ends[0] == edge.ends[1]),
     }
 }
 
-fn advanced_face(file: &mut Entities, part: &StepPart, number: usize, edges: &[Id], is_reversed: bool) -> Id {
-    let face = &part.boundary.faces[number];
+fn spline(file: &mut Entities, Spline { controls, knots }: &Spline, dimension: usize, is_closed: bool) -> Id {
+    let controls = list(controls.iter().map(|point| file.point(&point.as_slice()[..dimension])).collect::<Vec<_>>());
+    let runs = || knots.chunk_by(|a, b| a == b);
+    let (counts, knots, is_closed) =
+        (list(runs().map(<[f64]>::len)), list(runs().map(|run| real(run[0]))), boolean(is_closed));
+    file.add(format_args!(
+        "B_SPLINE_CURVE_WITH_KNOTS('',3,{controls},.UNSPECIFIED.,{is_closed},.F.,{counts},{knots},.UNSPECIFIED.)"
+    ))
+}
+
+/// For each edge, its curves in the coordinates of those of its faces that need one.
+fn imprints(file: &mut Entities, part: &StepPart, surfaces: &[Id]) -> Vec<Vec<Id>> {
+    let (boundary, error) = (part.boundary, 3e-9 * part.model.tolerance().size);
+    let (mut all, mut context) = (vec![Vec::new(); boundary.edges.len()], None);
+    for (face, id) in boundary.faces.iter().zip(surfaces) {
+        // STEP measures a cone along its axis, and a lemon from the far side.
+        let (scale, offset) = match part.model.sheet(face.sheet).surface {
+            Surface::Cone { cos, .. } => (cos, face.chart.local(face.point).z),
+            Surface::Torus { major, minor, .. } if major < minor => continue,
+            _ => (1.0, 0.0),
+        };
+        for edge in face.loops.iter().flatten().map(|walk| walk.edge as usize) {
+            let Some(mut imprint) = face.imprint(&boundary.edges[edge].geometry, error) else { continue };
+            imprint.controls.iter_mut().for_each(|control| control.y = control.y * scale - offset);
+            let curve = spline(file, &imprint, 2, false);
+            let context = *context.get_or_insert_with(|| {
+                file.add("(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))")
+            });
+            let definition = file.add(format_args!("DEFINITIONAL_REPRESENTATION('',({curve}),{context})"));
+            all[edge].push(file.add(format_args!("PCURVE('',{id},{definition})")));
+        }
+    }
+    all
+}
+
+fn advanced_face(
+    file: &mut Entities,
+    part: &StepPart,
+    face: &Face,
+    surface: Id,
+    edges: &[Id],
+    is_reversed: bool,
+) -> Id {
     let mut bounds = Vec::new();
     for (rank, walks) in face.loops.iter().enumerate() {
         let walks = walks.iter().map(|walk| {
@@ -86,7 +126,6 @@ fn advanced_face(file: &mut Entities, part: &StepPart, number: usize, edges: &[I
         let kind = if rank == 0 { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
         bounds.push(file.add(format_args!("{kind}('',{edge_loop},{})", boolean(!is_reversed))));
     }
-    let surface = surface(file, face, &part.model.sheet(face.sheet).surface);
     let name = face.patch.and_then(|patch| (part.path_of)(patch)).unwrap_or_default();
     file.add(format_args!(
         "ADVANCED_FACE({},{},{surface},{})",
@@ -97,7 +136,7 @@ fn advanced_face(file: &mut Entities, part: &StepPart, number: usize, edges: &[I
 }
 
 fn surface(file: &mut Entities, face: &Face, surface: &Surface) -> Id {
-    let mut frame = face.frame;
+    let mut frame = face.chart.to_world;
     if let Surface::Cone { apex, axis, .. } = *surface {
         // Some readers take no radius of zero, and a slender cone's apex is far away.
         frame.shift = apex + axis * (face.point - apex).dot(&axis);

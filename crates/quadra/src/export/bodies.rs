@@ -3,7 +3,10 @@
 use quadra_eval::{Output, Result, Shape, wording};
 use quadra_geometry::Vec3;
 use quadra_solid::{Model, Patch};
-use quadra_syntax::Span;
+use quadra_syntax::{Diagnostic, Span};
+
+/// The most pinches that a warning lists.
+const PLACES_SHOWN: usize = 3;
 
 /// An output, or one part of an assembly.
 pub struct Body<'a> {
@@ -47,4 +50,22 @@ impl Body<'_> {
 pub(super) fn place(point: Vec3, accuracy: f64) -> String {
     let digits = 10f64.powf(accuracy.log10().ceil());
     wording::vector(point.map(|x| (x / digits).round() * digits).as_slice())
+}
+
+/// "a, b and c", with no quotes added.
+pub(super) fn joined(mut items: Vec<String>) -> Option<String> {
+    let last = items.pop()?;
+    Some(if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) })
+}
+
+/// The warning for a solid that meets itself at these points, if there are any.
+pub(super) fn pinched(name: &str, pinches: &[Vec3], accuracy: f64) -> Option<Diagnostic> {
+    let mut places: Vec<String> = pinches.iter().take(PLACES_SHOWN).map(|&point| place(point, accuracy)).collect();
+    places.extend(pinches.len().checked_sub(PLACES_SHOWN + 1).map(|more| wording::count(more + 1, "other place")));
+    let warning = Diagnostic::warning(format!("`{name}` is pinched to a point or a line at {}", joined(places)?));
+    Some(
+        warning.help(
+            "its surface is closed, but a real part would have no thickness there: overlap the solids, or part them",
+        ),
+    )
 }

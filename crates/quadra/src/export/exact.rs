@@ -1,7 +1,7 @@
 //! The formats that keep true surfaces and curves: STEP, and sections as SVG and DXF.
 
 use super::Job;
-use super::bodies::{Body, bodies, place};
+use super::bodies::{Body, bodies, joined, pinched, place};
 use quadra_boundary::{Boundary, BoundaryError, Cause, Section};
 use quadra_eval::{Error, Result, wording};
 use quadra_formats::step::{self, StepPart};
@@ -29,6 +29,10 @@ impl Job<'_> {
             bodies.iter().zip(&evaluated).map(|(body, (model, _))| move |patch| body.path(model, patch, 0)).collect();
         let mut parts = Vec::new();
         for ((body, (model, boundary)), path_of) in bodies.iter().zip(&evaluated).zip(&namers) {
+            self.warnings.extend(
+                pinched(&body.name, &boundary.pinches, 1e-6 * model.tolerance().size)
+                    .map(|warning| warning.at(body.span)),
+            );
             if boundary.lumps.is_empty() {
                 self.warnings
                     .push(Diagnostic::warning(format!("`{}` is empty, so it is left out", body.name)).at(body.span));
@@ -87,14 +91,13 @@ fn refusal(body: &Body, model: &Model, extra: u32, error: &BoundaryError) -> Err
             || format!("the {} of an unnamed {}", primitive.faces()[patch.face as usize].name, primitive.kind());
         Some(body.path(model, patch, extra).map_or_else(unnamed, |path| format!("`{path}`")))
     };
-    let mut faces: Vec<String> = error.sheets.iter().filter_map(face).collect();
-    let last = faces.pop().map(|last| if faces.is_empty() { last } else { format!("{} and {last}", faces.join(", ")) });
+    let faces = joined(error.sheets.iter().filter_map(face).collect());
     let at = error.place.map(|point| format!(", at {}", place(point, 1e-6 * model.tolerance().size)));
     let message = format!(
         "`{}` has no exact boundary: {error}{}{}",
         body.name,
         at.unwrap_or_default(),
-        last.map_or(String::new(), |faces| format!(", on {faces}"))
+        faces.map_or(String::new(), |faces| format!(", on {faces}"))
     );
     Error::new(message).at(body.span).help(format!("{help}; {NO_FACETS}"))
 }

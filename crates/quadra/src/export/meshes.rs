@@ -1,7 +1,7 @@
 //! Meshing the outputs, once, for all the files that need it.
 
 use super::Job;
-use super::bodies::{Body, bodies, place};
+use super::bodies::{Body, bodies, pinched};
 use quadra_boundary::{MAX_TRIANGLES, Mesh, MeshError};
 use quadra_eval::{Error, Result, wording};
 use quadra_formats::MeshPart;
@@ -18,9 +18,6 @@ pub struct Meshed {
     pub model: Arc<Model>,
     pub mesh: Mesh,
 }
-
-/// The most pinches that a warning lists.
-const PLACES_SHOWN: usize = 3;
 
 impl Job<'_> {
     pub(super) fn write_meshes(
@@ -77,17 +74,6 @@ fn caveats(name: &str, mesh: &Mesh, tolerance: f64) -> impl Iterator<Item = Diag
         .triangles
         .is_empty()
         .then(|| Diagnostic::warning(format!("`{name}` is empty, so its mesh has no triangles")));
-    let pinched = (!mesh.pinches.is_empty()).then(|| {
-        let mut places: Vec<String> =
-            mesh.pinches.iter().take(PLACES_SHOWN).map(|&point| place(point, 8.0 * mesh.rounding)).collect();
-        places.extend(
-            mesh.pinches.len().checked_sub(PLACES_SHOWN + 1).map(|more| wording::count(more + 1, "other place")),
-        );
-        let (last, rest) = (places.pop().unwrap_or_default(), places.join(", "));
-        let places = if rest.is_empty() { last } else { format!("{rest} and {last}") };
-        Diagnostic::warning(format!("`{name}` is pinched to a point or a line at {places}"))
-            .help("the mesh is closed, but a real part would have no thickness there: overlap the solids, or part them")
-    });
     let coarse = (mesh.rounding > 2.0 * tolerance).then(|| {
         let error = format!("{:.1e}", mesh.rounding / 2.0);
         Diagnostic::warning(format!(
@@ -95,5 +81,5 @@ fn caveats(name: &str, mesh: &Mesh, tolerance: f64) -> impl Iterator<Item = Diag
         ))
         .help("that is more than --tolerance; move the part nearer to the origin, or allow more")
     });
-    [empty, pinched, coarse].into_iter().flatten()
+    [empty, pinched(name, &mesh.pinches, 8.0 * mesh.rounding), coarse].into_iter().flatten()
 }
