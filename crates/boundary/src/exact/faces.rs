@@ -7,8 +7,9 @@ use quadra_geometry::{Aabb, Vec2, Vec3};
 use quadra_solid::{Chart, Model, Patch};
 use rayon::prelude::*;
 
-use super::graph::Graph;
+use super::graph::{Graph, Link};
 use super::layer::Polygons;
+use super::path::Path;
 use super::tiling::{Tile, Tiling};
 use super::{BoundaryError, Cause, Geometry, Kernel};
 use crate::mesh::{self, Mesh};
@@ -81,6 +82,7 @@ impl Boundary {
                 .iter()
                 .find(|link| link.uses.len() != 2)
                 .map_or(Ok(()), |link| Err(kernel.pinched(link.middle())))?;
+            kernel.check_lengths(&graph)?;
             let layouts = kernel.lay_out(&mut graph);
             let tiling = kernel.tiling(&graph, &layouts, TRIANGLE_ERROR * model.tolerance().size)?;
             kernel.check_areas(&graph, &tiling)?;
@@ -167,6 +169,14 @@ impl Kernel<'_> {
             )
         };
         loops.into_values().zip(filling.triangles_by_piece()).map(face).collect()
+    }
+
+    /// A traced edge of next to no length is one vertex taken for two, which would confuse a reader.
+    fn check_lengths(&self, graph: &Graph) -> Result<(), BoundaryError> {
+        let least = 3e-6 * self.model.tolerance().size;
+        let is_tiny = |link: &&Link| link.range.iter().all(|&u| (link.path.at(u) - link.middle()).norm() < least);
+        let tiny = graph.links.iter().filter(|link| matches!(link.path, Path::Traced(_))).find(is_tiny);
+        tiny.and_then(|link| link.ends).map_or(Ok(()), |ends| Err(graph.fault_at(ends[0], Cause::RoughEdge)))
     }
 
     /// Green's theorem gives each sheet's area from its edges alone, with a parabola for each chord.

@@ -66,15 +66,15 @@ impl Kernel<'_> {
     /// In order. An open curve's ends are among them.
     pub(super) fn stops(&self, meeting: &Meeting, pair: [u32; 2], stages: &[Stage]) -> Vec<Stop> {
         let (path, mut stops) = (&meeting.path, Vec::new());
-        for (u, radius) in meeting.range.into_iter().zip(meeting.ends.into_iter().flatten()) {
-            stops.push(Stop {
-                u,
-                blur: Blur { at: path.at(u), radius: 2.0 * radius.unwrap_or(self.touching) },
-                is_special: true,
-            });
-        }
         for stage in stages.iter().filter(|stage| !stage.sheets.is_empty()) {
             self.stops_within(meeting, pair, stage, &mut stops);
+        }
+        for (u, radius) in meeting.range.into_iter().zip(meeting.ends.into_iter().flatten()) {
+            // What seems to cross the curve within the doubt about its end is at that end.
+            let blur = Blur { at: path.at(u), radius: 2.0 * radius.unwrap_or(self.touching) };
+            let is_within = |u: f64| (path.at(u) - blur.at).norm() <= blur.radius;
+            stops.retain(|stop| !(is_within(stop.u) && is_within((stop.u + u) / 2.0)));
+            stops.push(Stop { u, blur, is_special: true });
         }
         stops.sort_unstable_by(|a, b| a.u.total_cmp(&b.u));
         let gap = |a: &Stop, b: &Stop| (a.blur.at - b.blur.at).norm() - a.blur.radius - b.blur.radius;
