@@ -27,6 +27,11 @@ WORKLOADS = {
         "turn(part.surface, base.side)",
     ),
     "`slide`, torus on torus": ("torus(20, 3)", "torus(6, 2)", "slide(part.surface, base.surface)"),
+    "`turn`, torus on torus": (
+        "torus(33, 3)",
+        "torus(6, 2)",
+        "turn(part.surface, base.surface, about = Y)",
+    ),
 }
 SCRIPT = """param n = 1
 base = {}

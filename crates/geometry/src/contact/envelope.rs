@@ -100,6 +100,11 @@ impl Envelope {
             (Path::Turn(axis), spine) => {
                 (spine == Spine::Ball || is_along(&axis.direction)) && axis.offset_of(self.center).norm() <= slack
             }
+            (Path::Grow(center), Spine::Flat) => ((center - self.center).dot(&self.axis) - self.radius).abs() <= slack,
+            (Path::Grow(center), Spine::Rod { sin, .. }) => {
+                let offset = center - self.center;
+                offset.cross(&self.axis).norm().max((self.radius + offset.dot(&self.axis) * sin).abs()) <= slack
+            }
             _ => false,
         }
     }

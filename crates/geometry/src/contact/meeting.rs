@@ -37,6 +37,11 @@ impl Meeting {
         -self.shift.dot(&self.normal)
     }
 
+    /// The same with the envelopes in the other order.
+    pub fn swapped(self) -> Meeting {
+        Meeting { point: self.point - self.shift, shift: -self.shift, ..self }
+    }
+
     /// The meeting of a point of the first envelope with a `foot` on the second that shares its normal line.
     pub fn along(normal: Vec3, from: Vec3, foot: Vec3, extent: Extent) -> Meeting {
         Meeting { normal, point: foot, shift: normal * (foot - from).dot(&normal), extent }
@@ -55,9 +60,7 @@ pub(super) struct Setting<'a> {
 impl Setting<'_> {
     pub fn meetings(&self, a: &Envelope, b: &Envelope) -> Meetings {
         if a.rank() > b.rank() {
-            let swapped =
-                |meeting: Meeting| Meeting { point: meeting.point - meeting.shift, shift: -meeting.shift, ..meeting };
-            return self.meetings(b, a).into_iter().map(swapped).collect();
+            return self.meetings(b, a).into_iter().map(Meeting::swapped).collect();
         }
         let mut found = Meetings::new();
         match (a.spine, b.spine) {

@@ -6,6 +6,7 @@
 mod distance;
 mod envelope;
 mod feature;
+mod local;
 mod meeting;
 mod miss;
 mod pair;
@@ -14,6 +15,7 @@ mod relation;
 mod ring;
 mod roots;
 mod side;
+mod sweep;
 mod travel;
 mod twist;
 

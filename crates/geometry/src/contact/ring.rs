@@ -2,66 +2,102 @@
 
 use super::envelope::{Envelope, Spine};
 use super::meeting::{Extent, Meetings, Setting, ball_on_rod, between_balls, circle_about};
-use super::path::Path;
 use super::roots::{periodic_brackets, root_between};
 use crate::tolerance::ANGULAR;
-use crate::{Aabb, Vec3, perpendicular, reject};
-use std::f64::consts::PI;
+use crate::{Vec3, perpendicular, reject};
+use std::f64::consts::{FRAC_PI_2, PI};
 
 /// The circle of a ring's centres.
-struct Circle {
+pub(super) struct Circle {
     center: Vec3,
-    radius: f64,
+    pub radius: f64,
     x: Vec3,
     y: Vec3,
 }
 
 impl Circle {
-    fn new(ring: &Envelope, radius: f64, x: Vec3) -> Circle {
+    pub fn new(ring: &Envelope, radius: f64, x: Vec3) -> Circle {
         Circle { center: ring.center, radius, x, y: ring.axis.cross(&x) }
     }
 
     /// The point and its unit tangent.
     fn at(&self, angle: f64) -> (Vec3, Vec3) {
-        let (sin, cos) = angle.sin_cos();
+        self.toward(angle.sin_cos())
+    }
+
+    #[inline]
+    pub fn toward(&self, (sin, cos): (f64, f64)) -> (Vec3, Vec3) {
         (self.center + (self.x * cos + self.y * sin) * self.radius, self.y * cos - self.x * sin)
     }
 }
 
 /// The distance to a spine from a point, taken on the point's own side of the axis (`side` 1) or across it (−1).
-struct Sheet<'a> {
-    of: &'a Envelope,
-    side: f64,
+pub(super) struct Sheet<'a> {
+    pub of: &'a Envelope,
+    pub side: f64,
 }
 
-struct Sample {
-    distance: f64,
-    gradient: Vec3,
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub distance: f64,
+    pub gradient: Vec3,
     /// The unit vector from the axis, on the sheet's side.
     radial: Vec3,
+    /// The distance from the axis.
+    width: f64,
     /// The gradient is smooth this near the point, and turns by at most the reciprocal for each unit moved.
-    smooth_within: f64,
+    pub smooth_within: f64,
 }
 
 impl Sheet<'_> {
-    fn at(&self, point: Vec3) -> Sample {
+    #[inline]
+    pub fn at(&self, point: Vec3) -> Sample {
         let (offset, axis) = (point - self.of.center, self.of.axis);
+        let mut across = reject(offset, axis);
         // Near the axis, one rejection leaves rounding error as long as its result.
-        let across = reject(reject(offset, axis), axis);
+        if across.norm_squared() < 0.01 * offset.norm_squared() {
+            across = reject(across, axis);
+        }
         let width = across.norm();
         let radial = if width > 0.0 { across * (self.side / width) } else { perpendicular(axis) };
         let toward = |from: Vec3, limit: f64| {
             let distance = from.norm();
-            let gradient = if distance > 0.0 { from / distance } else { axis };
-            Sample { distance, gradient, radial, smooth_within: distance.min(limit) }
+            let gradient = if distance > 0.0 { from * distance.recip() } else { axis };
+            Sample { distance, gradient, radial, width, smooth_within: distance.min(limit) }
         };
         match self.of.spine {
             Spine::Rod { sin, cos } => {
                 let gradient = radial * cos - axis * sin;
-                Sample { distance: offset.dot(&gradient), gradient, radial, smooth_within: width }
+                Sample { distance: offset.dot(&gradient), gradient, radial, width, smooth_within: width }
             }
             Spine::Ring { major } => toward(offset - radial * major, width),
             Spine::Ball | Spine::Flat => toward(offset, f64::INFINITY),
+        }
+    }
+
+    /// Bounds on the second and third derivatives of the distance, within `moved` of the sample.
+    pub fn roughness(&self, sample: &Sample, moved: f64) -> Option<[f64; 2]> {
+        let per = |length: f64| (length - moved).recip();
+        let (spine, axis) = match self.of.spine {
+            Spine::Rod { .. } => (0.0, per(sample.width)),
+            Spine::Ring { .. } => (per(sample.distance), per(sample.width)),
+            Spine::Ball | Spine::Flat => (per(sample.distance), 0.0),
+        };
+        // That is the most of 3x(1 − x²).
+        let third = 1.16 * (spine * spine + spine * axis + axis * axis);
+        (moved < sample.smooth_within).then(|| [spine.max(axis), third])
+    }
+
+    /// The second derivative of the distance, along `u` and along `v`.
+    pub fn curving(&self, sample: &Sample, u: Vec3, v: Vec3) -> f64 {
+        let square_to = |direction: Vec3| u.dot(&direction) * v.dot(&direction);
+        let sideways = u.dot(&v) - square_to(sample.gradient);
+        let round = square_to(self.of.axis.cross(&sample.radial));
+        let round_axis = || round * sample.gradient.dot(&sample.radial) * self.side / sample.width;
+        match self.of.spine {
+            Spine::Rod { .. } => round_axis(),
+            Spine::Ring { .. } => round_axis() + (sideways - round) / sample.distance,
+            Spine::Ball | Spine::Flat => sideways / sample.distance,
         }
     }
 }
@@ -74,6 +110,7 @@ impl Setting<'_> {
         let coaxial = ring.axis.cross(&b.axis).norm() <= ANGULAR && in_line;
         let brackets =
             if coaxial { Default::default() } else { periodic_brackets(|angle| both_sides(&circle, angle, b)) };
+        let mirrors = [b.axis, b.center - ring.center].map(|way| way.dot(&circle.y).atan2(way.dot(&circle.x)));
         for side in [1.0, -1.0] {
             let sheet = Sheet { of: b, side };
             let slope = |angle: f64| {
@@ -91,13 +128,22 @@ impl Setting<'_> {
             let last = ends.len() - 1;
             ends[last].1 = ends[0].1;
             for pair in ends.windows(2).filter(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0)) {
-                add(root_between(slope, pair[0], pair[1]), Extent::Point);
+                let root = root_between(slope, pair[0], pair[1]);
+                // Symmetry can make a root too flat to find closely, but then it says where the root is.
+                let is_level = |angle: f64| {
+                    let reach = sheet.at(circle.at(angle).0).smooth_within.min(major);
+                    slope(angle).abs() * reach <= self.tolerance.noise
+                };
+                let mut exact = mirrors.iter().map(|mirror| mirror + ((root - mirror) / FRAC_PI_2).round() * FRAC_PI_2);
+                let is_same =
+                    |&angle: &f64| (angle - root).abs() < 1e-3 && is_level(angle) && is_level(angle.midpoint(root));
+                add(exact.find(is_same).unwrap_or(root), Extent::Point);
             }
         }
     }
 
     /// The meetings of the ring's ball at `center` whose normals are square to the ring.
-    fn at_station(
+    pub fn at_station(
         &self,
         ring: &Envelope,
         (center, tangent): (Vec3, Vec3),
@@ -160,120 +206,4 @@ fn both_sides(circle: &Circle, angle: f64, b: &Envelope) -> f64 {
         Spine::Ball | Spine::Flat => (offset.dot(&tangent), 0.0),
     };
     even * even * across.norm_squared() - (odd * across.dot(&tangent)).powi(2)
-}
-
-/// A box of angles round the ring and amounts of travel, each as its middle and half its width.
-#[derive(Clone, Copy)]
-struct Cell {
-    angle: (f64, f64),
-    amount: (f64, f64),
-}
-
-/// Cells stop splitting at this share of the ring's radius.
-const FINEST: f64 = 1.0 / 48.0;
-
-/// Short ranges of travel, as middle and half width, that hold every amount at which the moving ring is tangent to `b`.
-///
-/// A cell is dropped only when bounds on the distance, or on its slope round the ring, show that it holds no zero.
-pub(super) fn tangent_ranges(
-    ring: &Envelope,
-    major: f64,
-    b: &Envelope,
-    path: &Path,
-    focus: [Aabb; 2],
-    size: f64,
-) -> Vec<(f64, f64)> {
-    let circle = Circle::new(ring, major, perpendicular(ring.axis));
-    // How far from its spine `b` can be touched, unless the ring changes size.
-    let excess = (ring.radius - b.radius).abs() + 1e-9 * size;
-    let [low, high] = match (path, b.spine) {
-        (Path::Slide(along), Spine::Ball | Spine::Ring { .. }) => {
-            let reach = major + excess + if let Spine::Ring { major } = b.spine { major } else { 0.0 };
-            [-reach, reach].map(|end| (b.center - ring.center).dot(along) + end)
-        }
-        _ => path.range(size),
-    };
-    let has_far_side = match b.spine {
-        Spine::Ring { major } => excess >= major || matches!(path, Path::Grow(_)),
-        spine => spine != Spine::Ball,
-    };
-    let mut ranges = Vec::new();
-    let mut cells = Vec::new();
-    for &side in if has_far_side { &[1.0, -1.0][..] } else { &[1.0] } {
-        let sweep = Sweep { ring, circle: &circle, sheet: Sheet { of: b, side }, path, focus, slack: 1e-9 * size };
-        cells.push(Cell { angle: (0.0, PI), amount: ((low + high) / 2.0, (high - low) / 2.0) });
-        while let Some(cell) = cells.pop() {
-            let halves = |(middle, half): (f64, f64)| [-0.5, 0.5].map(|sense| (middle + sense * half, half / 2.0));
-            match sweep.coarseness(cell) {
-                None => {}
-                Some([round, along]) if round.max(along) <= FINEST => ranges.push(cell.amount),
-                Some([round, along]) if round > along => {
-                    cells.extend(halves(cell.angle).map(|angle| Cell { angle, ..cell }))
-                }
-                Some(_) => cells.extend(halves(cell.amount).map(|amount| Cell { amount, ..cell })),
-            }
-        }
-    }
-    ranges.sort_by(|a, b| a.0.total_cmp(&b.0));
-    ranges.dedup();
-    ranges
-}
-
-struct Sweep<'a> {
-    ring: &'a Envelope,
-    circle: &'a Circle,
-    sheet: Sheet<'a>,
-    path: &'a Path,
-    /// The parts of the ring and of the other that matter.
-    focus: [Aabb; 2],
-    slack: f64,
-}
-
-impl Sweep<'_> {
-    /// How much changes across the cell in each of its directions, in ring radii. `None` if it holds no tangency.
-    fn coarseness(&self, cell: Cell) -> Option<[f64; 2]> {
-        let ((angle, half_angle), (amount, half)) = (cell.angle, cell.amount);
-        let (b, scale, motion) = (self.sheet.of, self.path.scale(amount), self.path.motion(amount));
-        let (unmoved, tangent) = self.circle.at(angle);
-        let (point, tangent) = (motion.point(unmoved), motion.vector(tangent) / scale);
-        let velocity = self.path.velocity(amount, point);
-        let reach = self.ring.radius.abs() + self.circle.radius * half_angle + self.slack;
-        let moved_reach = reach * self.path.scale(amount + half) + velocity.norm() * half;
-        if !self.focus[0].grown(reach).contains(unmoved) || !self.focus[1].grown(moved_reach).contains(point) {
-            return None;
-        }
-        let sample = self.sheet.at(point);
-        let (swell, spin) = match self.path {
-            Path::Slide(_) => (0.0, 0.0),
-            Path::Turn(_) => (0.0, half),
-            Path::Grow(_) => (self.ring.radius, 0.0),
-        };
-        let excess = self.ring.radius * scale - b.radius;
-        let is_rod = matches!(b.spine, Spine::Rod { .. });
-        let (value, swell) = if is_rod {
-            (sample.distance + excess, swell)
-        } else {
-            (sample.distance - excess.abs(), -swell * excess.signum())
-        };
-
-        let round = self.circle.radius * self.path.scale(amount + half) * half_angle;
-        let straight = if is_rod && spin == 0.0 { reject(velocity, b.axis) } else { velocity };
-        let along = straight.norm() * half;
-        let bending = |moved: f64| {
-            if moved < sample.smooth_within { (moved / (sample.smooth_within - moved)).min(2.0) } else { 2.0 }
-        };
-        let (bent, slope) = (bending(round + along), sample.gradient.dot(&tangent).abs());
-        let kink = if !is_rod && excess.abs() <= swell.abs() * half { 2.0 * swell.abs() } else { 0.0 };
-        let rate = ((sample.gradient.dot(&velocity) + swell).abs() + kink) * half;
-        let change_along = (rate + along * (bending(along) + spin)).min((velocity.norm() + swell.abs()) * half);
-        let change_round = round * (slope + bent + half_angle + spin).min(1.0);
-        if value.abs() > change_along + change_round + self.slack || slope > bent + half_angle + spin + ANGULAR {
-            return None;
-        }
-        // Of a vast ring only a short arc may matter.
-        let radius = self.circle.radius.min(8.0 * self.focus[0].diagonal()) * scale;
-        let travelled = (change_along / radius).max((along / radius).min(bending(along))).max(spin);
-        let resolved = half <= 1e-12 * amount.abs() || change_along.max(along) <= self.slack;
-        Some([half_angle * self.circle.radius * scale / radius, if resolved { 0.0 } else { travelled }])
-    }
 }

@@ -4,11 +4,12 @@
 //! common normal, so an equation may have roots to spare but none too few.
 
 use super::envelope::{Envelope, Spine};
-use super::meeting::{Meeting, Meetings};
+use super::meeting::{Extent, Meeting, Meetings};
 use super::pair::{Case, Pair, best};
-use super::ring::tangent_ranges;
+use super::ring::Sheet;
 use super::roots::{Roots, periodic_candidates, quadratic_candidates, third_side};
 use super::side::Verdict;
+use super::sweep::{Swept, Tangency, sweep};
 use super::twist::turns_to_angle;
 use super::{Contact, Path};
 use crate::{Vec3, reject};
@@ -145,23 +146,13 @@ impl Search<'_> {
         ((contact.on_target - self.pair.target.pivot).norm() < 1e3 * size).then_some((verdict, reached))
     }
 
-    /// Ranges of travel, as middle and half width, that between them hold every solution.
-    fn estimates(&self) -> Vec<(f64, f64)> {
+    /// Ranges of travel, as middle and half width, that between them hold every solution that this does not keep.
+    fn estimates(&mut self) -> Vec<(f64, f64)> {
         let (a, b, size) = (&self.case.handle, &self.case.target, self.pair.tolerance.size);
-        let [on_handle, on_target] = self.pair.focus.map(|focus| focus.grown(self.pair.fit.gap.abs()));
         match (a.spine, b.spine) {
             (Spine::Flat, _) | (_, Spine::Flat) => {}
-            (Spine::Ring { major }, _) => return tangent_ranges(a, major, b, self.path, [on_handle, on_target], size),
-            (_, Spine::Ring { major }) => {
-                let undone = |(middle, half): (f64, f64)| {
-                    let [low, high] = [middle + half, middle - half].map(|amount| self.path.inverse(amount));
-                    ((low + high) / 2.0, (high - low) / 2.0)
-                };
-                return tangent_ranges(b, major, a, self.path, [on_target, on_handle], size)
-                    .into_iter()
-                    .map(undone)
-                    .collect();
-            }
+            (Spine::Ring { major }, _) => return self.sweep(major, false),
+            (_, Spine::Ring { major }) => return self.sweep(major, true),
             _ => {}
         }
         let unit = self.path.unit(size);
@@ -180,6 +171,42 @@ impl Search<'_> {
             amounts.extend(solve(&a.ball_at(a.center)));
         }
         amounts.into_iter().map(|amount| (amount, 1e-3 * (unit + amount.abs()))).collect()
+    }
+
+    /// Keeps the plain tangencies of a ring, and gives ranges for the rest. A ring that is the target is swept the
+    /// other way.
+    fn sweep(&mut self, major: f64, is_target: bool) -> Vec<(f64, f64)> {
+        let (Case { handle, target, .. }, path) = (self.case, self.path);
+        let [on_handle, on_target] = self.pair.focus.map(|focus| focus.grown(self.pair.fit.gap.abs()));
+        let (ring, other, focus) =
+            if is_target { (target, handle, [on_target, on_handle]) } else { (handle, target, [on_handle, on_target]) };
+        let Swept { tangencies, mut ranges } = sweep(ring, major, other, path, focus, self.pair.tolerance.size);
+        for tangency in tangencies {
+            let amount = path.wrapped(if is_target { path.inverse(tangency.amount) } else { tangency.amount });
+            let meetings = self.meetings_at(&tangency, amount, is_target);
+            match meetings.into_iter().find(|meeting| self.touches(amount, meeting)) {
+                Some(meeting) => self.keep(self.stop(amount, meeting)),
+                None => ranges.push((tangency.amount, 1e-6 * path.unit(self.pair.tolerance.size))),
+            }
+        }
+        let undone = |(middle, half): (f64, f64)| {
+            let [low, high] = [middle + half, middle - half].map(|amount| path.inverse(amount));
+            ((low + high) / 2.0, (high - low) / 2.0)
+        };
+        if is_target { ranges.into_iter().map(undone).collect() } else { ranges }
+    }
+
+    /// The meetings of just that ball of the ring which makes the tangency.
+    fn meetings_at(&self, tangency: &Tangency, amount: f64, is_target: bool) -> Meetings {
+        let (motion, (center, tangent)) = (self.path.motion(amount), tangency.station);
+        let (handle, target) = (&self.case.handle.moved(&motion, 1.0), &self.case.target);
+        let (ring, station, of) = match is_target {
+            true => (target, (center, tangent), handle),
+            false => (handle, (motion.point(center), motion.vector(tangent)), target),
+        };
+        let mut found = Meetings::new();
+        self.pair.setting().at_station(ring, station, &Sheet { of, side: tangency.side }, Extent::Point, &mut found);
+        if is_target { found.into_iter().map(Meeting::swapped).collect() } else { found }
     }
 
     fn meetings(&self, amount: f64) -> Meetings {
@@ -227,15 +254,20 @@ impl Search<'_> {
         }
         let grazes =
             stop.rate.abs() < 1e-2 * stop.speed && stop.meeting.height().abs() < 1e-3 * self.pair.tolerance.size;
-        if grazes { self.quarter_turn(&stop).or_else(|| self.graze(stop)).unwrap_or(stop) } else { stop }
+        if grazes { self.symmetric(&stop).or_else(|| self.graze(stop)).unwrap_or(stop) } else { stop }
     }
 
-    /// The whole quarter turn next to a graze, if they touch there. Symmetry can make a root too flat to find closely.
-    fn quarter_turn(&self, stop: &Stop) -> Option<Stop> {
-        let square = (stop.amount / FRAC_PI_2).round() * FRAC_PI_2;
-        let is_near = matches!(self.path, Path::Turn(_)) && (square - stop.amount).abs() < 1e-2;
-        let next = is_near.then(|| self.follow(stop, square)).flatten()?;
-        (next.rate.abs() <= 1e-11 * next.speed && self.touches(square, &next.meeting)).then_some(next)
+    /// The whole quarter turn next to a graze, or the slide that brings the centres abreast, if they touch there.
+    /// Symmetry can make a root too flat to find closely.
+    fn symmetric(&self, stop: &Stop) -> Option<Stop> {
+        let exact = match self.path {
+            Path::Turn(_) => (stop.amount / FRAC_PI_2).round() * FRAC_PI_2,
+            Path::Slide(along) => (self.case.target.center - self.case.handle.center).dot(along),
+            Path::Grow(_) => return None,
+        };
+        let is_near = (exact - stop.amount).abs() < 1e-2 * self.path.unit(self.pair.tolerance.size);
+        let next = is_near.then(|| self.follow(stop, exact)).flatten()?;
+        (next.rate.abs() <= 1e-11 * next.speed && self.touches(exact, &next.meeting)).then_some(next)
     }
 
     /// The nearby amount at which the height turns back, if they touch there. Newton's method finds only half the

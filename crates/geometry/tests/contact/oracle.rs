@@ -68,6 +68,11 @@ impl Dice {
 /// The local least distances from `a` to `b`, negative where they overlap, found by sliding a ball along the spine of
 /// whichever has one. `None` where there is no such thing: for two planes, or an endless spine and a plane.
 pub fn local_distances(a: &Feature, b: &Feature) -> Option<Vec<f64>> {
+    sampled_distances(a, b, 240)
+}
+
+/// A dip that is narrower than the spacing of the `samples` goes unseen.
+pub fn sampled_distances(a: &Feature, b: &Feature, samples: usize) -> Option<Vec<f64>> {
     let order = |feature: &Feature| KINDS.iter().position(|kind| *kind == feature.kind());
     let (a, b) = if order(a) <= order(b) { (a.surface, b.surface) } else { (b.surface, a.surface) };
     let (origin, axis) = a.anchor();
@@ -87,9 +92,9 @@ pub fn local_distances(a: &Feature, b: &Feature) -> Option<Vec<f64>> {
     let height = |station: f64| b.level(ball(station).0) - ball(station).1;
     let stations = match (a, b) {
         (Surface::Sphere { .. }, _) => vec![0.0],
-        (Surface::Torus { .. }, _) => minima(height, true),
+        (Surface::Torus { .. }, _) => minima(height, true, samples),
         (_, Surface::Plane { .. }) => return None,
-        _ => minima(height, false),
+        _ => minima(height, false, samples),
     };
     let on_nappe = |surface: &Surface, point: Vec3| match *surface {
         Surface::Cone { apex, axis, .. } => (point - apex).dot(&axis) > -1e-6,
@@ -103,11 +108,10 @@ pub fn local_distances(a: &Feature, b: &Feature) -> Option<Vec<f64>> {
 }
 
 /// The local minima of `f` from −π to π.
-fn minima(f: impl Fn(f64) -> f64, periodic: bool) -> Vec<f64> {
-    const SAMPLES: usize = 240;
-    let at = |i: usize| ((i as f64 - 1.0) / SAMPLES as f64 - 0.5) * TAU;
-    let values: Vec<f64> = (0..SAMPLES + 2).map(|i| f(at(i))).collect();
-    let range = if periodic { 1..SAMPLES + 1 } else { 2..SAMPLES };
+fn minima(f: impl Fn(f64) -> f64, periodic: bool, samples: usize) -> Vec<f64> {
+    let at = |i: usize| ((i as f64 - 1.0) / samples as f64 - 0.5) * TAU;
+    let values: Vec<f64> = (0..samples + 2).map(|i| f(at(i))).collect();
+    let range = if periodic { 1..samples + 1 } else { 2..samples };
     let narrow = |i: usize| {
         let (mut low, mut high) = (at(i - 1), at(i + 1));
         for _ in 0..50 {

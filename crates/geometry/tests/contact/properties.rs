@@ -1,6 +1,6 @@
 //! Seeded random problems for every pair and method.
 
-use crate::oracle::{Dice, KINDS, local_distances, trials};
+use crate::oracle::{Dice, KINDS, local_distances, sampled_distances, trials};
 use quadra_geometry::contact::{Feature, Fit, Pair, Path, Relation, distance};
 use quadra_geometry::{Motion, Surface, Vec3};
 use std::f64::consts::PI;
@@ -86,7 +86,10 @@ fn outside_contacts_agree_with_a_brute_force_distance() {
             if let Some(distances) =
                 local_distances(&handle, &problem.pair.target).filter(|_| is_ordinary && !problem.lattice)
             {
-                let agrees = distances.iter().any(|distance| (distance - problem.pair.fit.gap).abs() < 1e-8);
+                let has_gap =
+                    |found: &[f64]| found.iter().any(|distance| (distance - problem.pair.fit.gap).abs() < 1e-8);
+                let closely = || sampled_distances(&handle, &problem.pair.target, 100_000).unwrap();
+                let agrees = has_gap(&distances) || has_gap(&closely());
                 assert!(agrees, "{} {motion:?} {distances:?}", problem.name);
             }
         }

@@ -233,3 +233,39 @@ fn distances_are_between_whole_surfaces() {
         assert_close(&[distance(&a, &b), distance(&b, &a)], &[wanted; 2]);
     }
 }
+
+/// The fourth contact is a dip in the distance that appears only just before it touches.
+#[test]
+fn a_tilted_ring_dropped_through_another_touches_it_four_times() {
+    let tilt = Motion::rotation_degrees(18.0, &about((X + Y).normalize()));
+    let (ring, base) = (torus([15.0, 9.0, 30.0], tilt.vector(Z), 6.0, 2.0), torus(ORIGIN, Z, 20.0, 3.0));
+    let amounts = Pair::new(&ring, &base, OUTSIDE).travel(&Path::Slide(Z));
+    assert_eq!(amounts.len(), 4, "{amounts:?}");
+    for amount in amounts {
+        let moved = ring.moved(&Motion::translation(Z * amount)).unwrap();
+        let distances = crate::oracle::sampled_distances(&moved, &base, 10_000).unwrap();
+        assert!(distances.iter().any(|distance| distance.abs() < 1e-10), "{amount} {distances:?}");
+    }
+}
+
+/// The surfaces osculate, so the distance is flat to the fourth order. By symmetry they touch in a mirror plane.
+#[test]
+fn osculating_contacts_with_a_torus_are_exact() {
+    let skew = Motion::rotation(0.7, &about(Vec3::new(1.0, 2.0, 3.0).normalize()));
+    let pair = |a: Feature, b: Feature, fit| Pair::new(&a.moved(&skew).unwrap(), &b.moved(&skew).unwrap(), fit);
+    let links = pair(torus([-8.0, 8.0, 0.0], -Y, 6.0, 3.0), torus([0.0, 0.0, -8.0], -Z, 8.0, 1.0), INSIDE);
+    let amounts = links.travel(&Path::Slide(skew.vector(-Y)));
+    assert!(amounts.len() == 1 && (amounts[0] - 8.0).abs() < 1e-10, "{amounts:?}");
+    let shifts = pair(cone([8.0, -8.0, 0.0], Z, 45.0), torus([0.0, -8.0, 8.0], -X, 8.0, 3.0), OUTSIDE).touch();
+    assert!(!shifts.is_empty() && shifts.iter().all(|contact| contact.shift.dot(&skew.vector(Y)).abs() < 1e-10));
+}
+
+#[test]
+fn spines_that_graze_each_other_are_found_in_any_attitude() {
+    let skew = Motion::rotation(0.7, &about(Vec3::new(1.0, 2.0, 3.0).normalize()));
+    let ring = torus([8.0, 8.0, -8.0], Z, 4.0, 2.0).moved(&skew).unwrap();
+    // Two major radii along, the outside of one tube lies in the inside of the other.
+    let amounts = Pair::new(&ring, &ring, INSIDE).travel(&Path::Slide(skew.vector(X)));
+    let wanted = [0.0, 8.0, -8.0];
+    assert!(amounts.len() == 3 && amounts.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-10), "{amounts:?}");
+}
