@@ -131,6 +131,15 @@ impl Network {
         }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.system.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Whether a search that may go on until so much work is done can still do so.
+    pub fn has_time(&self, limit: usize) -> bool {
+        self.work.done() < limit && !self.is_cancelled()
+    }
+
     pub fn row(&self, index: u32) -> &Row {
         &self.rows[index as usize]
     }

@@ -1,6 +1,6 @@
 //! Where all the unknowns stand.
 
-use quadra_geometry::Motion;
+use quadra_geometry::{Mat3, Motion, Vec3};
 
 use crate::model::expr::{Expr, Term};
 use crate::model::op::Op;
@@ -37,6 +37,10 @@ impl Position {
 
     /// From where the part stood to where it stands.
     pub fn motion(&self, body: &Body) -> Motion {
+        if let Some(images) = &body.drive {
+            let [x, y, z, shift] = images.each_ref().map(|image| Vec3::from_fn(|i, _| self.number(&image.at(i))));
+            return Motion { linear: Mat3::from_columns(&[x, y, z]), shift };
+        }
         motion_of(body.pivot, &body.pose.iter().map(|variable| self.number(variable)).collect::<Vec<_>>())
     }
 }

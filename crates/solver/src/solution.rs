@@ -11,7 +11,6 @@ use crate::model::system::{ConstraintId, ObjectId, System};
 use crate::model::tape::Sides;
 use crate::model::vector::Vector;
 use crate::network::{Network, Row, extent_of, sorted};
-use crate::numeric::newton::Defeat;
 use crate::plan::cluster::Clusters;
 use crate::plan::place::Method;
 use crate::plan::{Choices, Plan};
@@ -22,7 +21,7 @@ pub enum Status {
     /// Every constraint was checked, and holds.
     Solved,
     Conflict(Conflict),
-    /// Iteration on these constraints came to no rest. They may or may not have a solution.
+    /// Iteration on these constraints found no solution. They may or may not have a solution.
     Unsolved(Vec<ConstraintId>),
 }
 
@@ -106,7 +105,7 @@ impl Solution {
     }
 
     fn plan_active(&mut self) {
-        self.plan = Plan::find(&self.network, &self.clusters.repeats);
+        self.plan = Plan::find_thoroughly(&self.network, &self.clusters.repeats);
         self.position = self.position_of(&self.plan);
     }
 
@@ -142,8 +141,8 @@ impl Solution {
     fn conclude(&mut self) {
         self.freedoms = OnceLock::new();
         let (network, plan) = (&self.network, &self.plan);
-        self.status = if plan.failures.iter().any(|failure| failure.defeat == Some(Defeat::Conflict)) {
-            Status::Conflict(conflict::explain(network, plan, &self.active))
+        self.status = if let Some(conflict) = conflict::explain(network, plan, &self.active) {
+            Status::Conflict(conflict)
         } else if let Some(failure) = plan.failures.first() {
             Status::Unsolved(network.constraints_of(failure.rows.iter().copied()))
         } else if let Some(&id) = self.tolerated.iter().find(|&&id| !self.agrees(id, &self.position)) {
@@ -205,6 +204,11 @@ impl Solution {
             }
             None => *self = std::mem::take(&mut self.network.system).solve(),
         }
+    }
+
+    /// Lets go of the flag of [`System::cancel_on`], which may then be raised for other work.
+    pub fn ignore_cancel(&mut self) {
+        self.network.system.cancel = None;
     }
 
     pub fn system(&self) -> &System {
@@ -333,7 +337,7 @@ impl Solution {
         let enough_work = self.network.work.done() + 5_000_000;
         while let Some(plan) = queue.pop_front() {
             for choices in (0..plan.steps.len()).rev().filter_map(|step| plan.next_choice(step, &plan.choices)) {
-                if found.len() >= limit || self.network.work.done() > enough_work {
+                if found.len() >= limit || !self.network.has_time(enough_work) {
                     return found;
                 }
                 if !tried.insert(choices.clone()) {

@@ -163,7 +163,7 @@ impl Expansion {
                 let add = |sum: Ratio, i: usize| sum.plus(matrix[(k as usize, i)], &args[4 + i].ratio()?);
                 (0..3).try_fold(Poly::default().into(), add)?
             }
-            Op::Variable(_) | Op::Floor | Op::Apply(_) => return None,
+            Op::Variable(_) | Op::Floor | Op::Apply(_) | Op::Fits(_) => return None,
         };
         Some(Form::Ratio(ratio))
     }

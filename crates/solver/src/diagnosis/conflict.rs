@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::model::relation::Unit;
 use crate::model::system::ConstraintId;
 use crate::model::tape::Sides;
-use crate::network::{Network, sorted};
-use crate::numeric::newton::Defeat;
+use crate::network::{Network, Row, sorted};
 use crate::plan::{Failure, Plan};
 
 /// How many equations the search may evaluate: a few seconds' worth at most.
@@ -43,7 +42,7 @@ impl Search {
     }
 
     fn has_time(&self) -> bool {
-        self.network.work.done() < self.limit
+        self.network.has_time(self.limit)
     }
 
     fn solve(&mut self, constraints: &[ConstraintId]) -> Plan {
@@ -109,8 +108,15 @@ impl Search {
 
 /// The largest of a constraint's residuals at `values`.
 pub fn worst(network: &Network, constraint: ConstraintId, values: &[f64]) -> Option<Miss> {
-    let rows = network.system.constraints[constraint].equations.iter().map(|e| crate::network::Row::new(e, None));
-    let missed: Vec<_> = rows.filter(|row| row.binds() && !network.holds(row, values)).collect();
+    let rows = network.system.constraints[constraint].equations.iter().map(|e| Row::new(e, None));
+    let mut missed: Vec<_> = rows.filter(|row| !network.holds(row, values)).collect();
+    // Directions that are parallel, but in the wrong sense, fail only the guard on their cosine.
+    let is_reversed =
+        |row: &Row| !row.binds() && row.unit == Unit::Sine && row.tape.value(values, Sides::TRUE) < 1e-9 - 1.0;
+    if missed.iter().any(is_reversed) {
+        return Some(Miss { constraint, amount: 180.0, unit: Unit::Degrees });
+    }
+    missed.retain(Row::binds);
     let unit = missed.first()?.unit;
     let squares = missed.iter().filter(|row| row.unit == unit).map(|row| row.tape.value(values, Sides::TRUE).powi(2));
     let amount = Some(squares.sum::<f64>().sqrt()).filter(|amount| amount.is_finite())?;
@@ -120,17 +126,31 @@ pub fn worst(network: &Network, constraint: ConstraintId, values: &[f64]) -> Opt
     })
 }
 
-/// A smallest conflict among the `active` constraints, which `plan` failed to solve.
-pub fn explain(network: &Network, plan: &Plan, active: &[ConstraintId]) -> Conflict {
+/// A smallest conflict among the `active` constraints, which `plan` failed to solve. `None` if its failure does not
+/// show that there is one.
+pub fn explain(network: &Network, plan: &Plan, active: &[ConstraintId]) -> Option<Conflict> {
+    let mut failures = plan.failures.iter().filter(|failure| failure.is_clash()).peekable();
+    failures.peek().filter(|_| !network.is_cancelled())?;
     let mut search = Search::new(network);
-    let failures = plan.failures.iter().filter(|failure| failure.defeat == Some(Defeat::Conflict));
     let suspects = failures.take(4).map(|failure| suspects(&mut search, network, plan, failure));
     let suspects = suspects.flatten().min_by_key(Vec::len).unwrap_or_else(|| active.to_vec());
     let (mut constraints, minimal) = search.shrink(suspects);
     if minimal && active.len() > constraints.len() {
         constraints = search.improve(active, constraints);
     }
-    Conflict { miss: search.miss(&constraints), constraints, minimal }
+    let is_shown = if constraints == active {
+        shows_conflict(network, plan, minimal)
+    } else {
+        // Fewer constraints are easier to solve, and then the search only failed to.
+        search.network.activate(&constraints);
+        shows_conflict(&search.network, &Plan::find_thoroughly(&search.network, &[]), minimal)
+    };
+    is_shown.then(|| Conflict { miss: search.miss(&constraints), constraints, minimal })
+}
+
+/// Where the constraints were not narrowed down, iteration is believed only if no choice before it was left untried.
+fn shows_conflict(network: &Network, plan: &Plan, minimal: bool) -> bool {
+    plan.failures.iter().any(Failure::is_clash) && (minimal || plan.is_exhaustive || plan.fails_in_closed_form(network))
 }
 
 /// The constraints of a failed step, and of as few layers of steps upstream as it takes to make a conflict.

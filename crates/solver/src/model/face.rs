@@ -58,6 +58,11 @@ impl Face {
         Face { feature: *feature, spine, center, axis, across, radius: radius.into() }
     }
 
+    /// A cylinder or sphere whose radius is a formula, which at the guess is what it has.
+    pub fn with_radius(self, radius: Expr) -> Face {
+        Face { radius, ..self }
+    }
+
     /// `None` for a circle, or a line of no length.
     pub fn of(figure: &Figure) -> Option<Face> {
         let (surface, center, axis) = match figure {

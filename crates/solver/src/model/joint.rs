@@ -10,6 +10,7 @@ use quadra_geometry::{Motion, Vec3, angle_between, reject};
 use super::expr::Expr;
 use super::face::{Face, Spine};
 use super::figure::{Figure, Line, distance};
+use super::fit::guard;
 use super::op::Function;
 use super::relation::{Alignment, Equation, Fact, Relation, Role, Unit};
 use super::system::{ObjectKind, System};
@@ -57,12 +58,13 @@ impl Relation {
         let mated = handle.feature.moved(&motion).ok_or(Misfit::NoRoom)?;
         let contact = Pair::new(&mated, &target.feature, pair.fit).nearest();
         let [a, b] = oriented(handle, target, inside, gap, contact.as_ref());
-        let relation = match (a.spine, b.spine, contact) {
+        let mut relation = match (a.spine, b.spine, contact) {
             (_, Spine::Flat, _) => on_flat(&a, &b),
             (Spine::Flat, ..) => on_flat(&b, &a),
             (.., Some(contact)) => along_line(&a, &b, &motion, &contact),
             _ => return Err(Misfit::NoRoom),
         };
+        relation.equations.extend(guard([handle, target], true, inside, gap));
         Ok(joint(relation, handle, target))
     }
 
@@ -87,7 +89,7 @@ impl Relation {
         let spots =
             contact.map(|c| [c.on_handle - c.shift, c.on_handle]).unwrap_or([a.feature.middle, b.feature.middle]);
         let (a, b, spots) = if rank(&a) <= rank(&b) { (a, b, spots) } else { (b, a, [spots[1], spots[0]]) };
-        let relation = match (a.spine, b.spine) {
+        let mut relation = match (a.spine, b.spine) {
             (_, Spine::Flat) => on_flat(&a, &b),
             (Spine::Ball, _) if contact.is_none() => return Err(Misfit::NoRoom),
             _ => {
@@ -95,6 +97,7 @@ impl Relation {
                 curved(system, &a, &b, spots[0], normal, facing(&b, ball_at(&a, spots[0]).1, spots[1], normal))
             }
         };
+        relation.equations.extend(guard([handle, target], false, inside, gap));
         Ok(joint(relation, handle, target))
     }
 }

@@ -3,6 +3,7 @@
 pub mod expr;
 pub mod face;
 pub mod figure;
+pub mod fit;
 pub mod joint;
 pub mod op;
 pub mod relation;

@@ -3,6 +3,8 @@
 use nalgebra::{Quaternion, UnitQuaternion};
 use quadra_geometry::{Vec3, degrees};
 
+use super::fit::Fitting;
+
 /// A smooth function of one number. Angles are in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Function {
@@ -39,6 +41,8 @@ pub(crate) enum Op {
     Select,
     /// The first argument, a distance. It is one only where any others are zero, so equations that use it require that.
     Given,
+    /// 1 if two faces stand as a joint asks, else 0.
+    Fits(Fitting),
 }
 
 impl Op {
@@ -60,13 +64,14 @@ impl Op {
             Op::Wrap => args[0] - 360.0 * (args[0] / 360.0).round(),
             Op::Rotated(k) => (rotation(args) * Vec3::from_column_slice(&args[4..]))[k as usize],
             Op::Select => args[if args[0] > 0.0 { 1 } else { 2 }],
+            Op::Fits(fitting) => f64::from(fitting.holds(args)),
         }
     }
 
     /// Fills `out`, which starts as zeros, with the derivative of `value` by each argument.
     pub fn partials(self, args: &[f64], value: f64, out: &mut [f64]) {
         match self {
-            Op::Variable(_) | Op::Floor => {}
+            Op::Variable(_) | Op::Floor | Op::Fits(_) => {}
             Op::Given | Op::Wrap => out[0] = 1.0,
             Op::Add => out.copy_from_slice(&[1.0, 1.0]),
             Op::Sub => out.copy_from_slice(&[1.0, -1.0]),

@@ -1,6 +1,8 @@
 //! The constraint network: objects that own freedoms, and constraints that take them away.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use nalgebra::UnitQuaternion;
 use quadra_geometry::{Motion, Vec3};
@@ -58,6 +60,7 @@ pub struct System {
     pub(crate) variables: Vec<Variable>,
     pub(crate) constraints: Vec<Relation>,
     pub(crate) innate: Vec<Innate>,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
 }
 
 /// What a figure requires of itself, as a direction requires unit length.
@@ -69,6 +72,12 @@ pub(crate) struct Innate {
 }
 
 impl System {
+    /// While `flag` is true, solving and diagnosis give up as soon as they can, and what they say means nothing.
+    /// The solution heeds it until [`Solution::ignore_cancel`](crate::Solution::ignore_cancel).
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.cancel = Some(flag);
+    }
+
     pub fn object_count(&self) -> usize {
         self.objects.len()
     }
@@ -218,7 +227,7 @@ impl System {
     pub(crate) fn body_of(&self, object: ObjectId) -> Body {
         let Object { variables, pivot, .. } = &self.objects[object];
         let pose = variables.clone().map(|index| Expr::variable(index, self.variables[index as usize].guess));
-        Body { object, pivot: *pivot, pose: pose.collect() }
+        Body { object, pivot: *pivot, pose: pose.collect(), drive: None }
     }
 }
 
@@ -229,17 +238,30 @@ pub struct Body {
     pub(crate) pivot: Vec3,
     /// A quaternion, then the shift.
     pub(crate) pose: Vec<Expr>,
+    /// In place of a pose, the images of the three axes and of the origin.
+    pub(crate) drive: Option<Box<[Vector; 4]>>,
 }
 
 impl Body {
+    /// A part that the [`System::dimension`] `object` moves, by a rigid map that at the guess does nothing.
+    pub fn driven(object: ObjectId, [x, y, z]: [Vector; 3], shift: Vector) -> Body {
+        Body { object, pivot: Vec3::zeros(), pose: Vec::new(), drive: Some(Box::new([x, y, z, shift])) }
+    }
+
     /// Where a direction of the part goes.
     pub fn direction(&self, direction: &Vector) -> Vector {
+        if let Some(images) = &self.drive {
+            return (0..3).fold(Vector::default(), |sum, axis| sum.plus(&images[axis].times(direction.at(axis))));
+        }
         let args = || self.pose[..4].iter().cloned().chain((0..3).map(|i| direction.at(i)));
         (0..3).map(|k| Expr::new(Op::Rotated(k), args())).collect()
     }
 
     /// Where a point of the part goes.
     pub fn point(&self, point: &Vector) -> Vector {
+        if let Some(images) = &self.drive {
+            return self.direction(point).plus(&images[3]);
+        }
         let pivot = Vector::from(self.pivot);
         self.direction(&point.minus(&pivot)).plus(&self.pose[4..].iter().collect::<Vector>().plus(&pivot))
     }

@@ -74,9 +74,12 @@ impl<'a> Block<'a> {
         (0..from.len()).map(|i| (to[i] - from[i]) * self.network.weight(self.variables[i])).collect()
     }
 
-    /// `None` where an equation has no value or no derivative.
+    /// `None` where an equation has no value or no derivative, or the solve is cancelled: that ends every iteration.
     pub fn linearize(&self, values: &[f64]) -> Option<Linear> {
         let network = self.network;
+        if network.is_cancelled() {
+            return None;
+        }
         network.work.add(4 * self.rows.len());
         let jacobian = Sparse::new(self.variables.len());
         let mut linear = Linear { jacobian, residuals: Vec::new(), row_weights: Vec::new(), settled: true };

@@ -7,8 +7,10 @@ use crate::model::tape::Sides;
 /// Why a search found nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Defeat {
-    /// It came to rest where the equations pull against each other.
+    /// The loci do not meet.
     Conflict,
+    /// It came to rest where the equations pull against each other. Another start might do better.
+    Stuck,
     /// It came to no rest.
     Unsolved,
 }
@@ -100,13 +102,13 @@ impl Block<'_> {
                 damping *= 8.0;
                 if damping > 1e8 {
                     self.write(values, &start);
-                    return if self.holds(values) { Ok(()) } else { Err(Defeat::Conflict) };
+                    return if self.holds(values) { Ok(()) } else { Err(Defeat::Stuck) };
                 }
             };
             idle = if gain < 1e-4 { idle + 1 } else { 0 };
             creeping = if gain < 2e-3 { creeping + 1 } else { 0 };
             if idle == 4 || creeping == 30 {
-                return if self.follow(values) { Ok(()) } else { Err(Defeat::Conflict) };
+                return if self.follow(values) { Ok(()) } else { Err(Defeat::Stuck) };
             }
         }
         if self.follow(values) { Ok(()) } else { Err(Defeat::Unsolved) }
@@ -127,7 +129,7 @@ impl Block<'_> {
         let (found, rested) = self.explore(values, throws, 3);
         match found.first() {
             Some(nearest) => self.write(values, nearest),
-            None if rested => return Err(Defeat::Conflict),
+            None if rested => return Err(Defeat::Stuck),
             None => return first,
         }
         Ok(())
@@ -151,14 +153,15 @@ impl Block<'_> {
             self.sides = if seed < FAITHFUL { shown.clone() } else { Sides::default() };
             match self.descend(values) {
                 Ok(()) => found.push(self.read(values)),
-                Err(defeat) => rested += usize::from(defeat == Defeat::Conflict),
+                Err(defeat) => rested += usize::from(defeat == Defeat::Stuck),
             }
             if let [earlier @ .., last] = &found[..]
                 && earlier.iter().any(|other| largest(&self.between(other, last)) < 1e-6 * extent)
             {
                 found.pop();
             }
-            if found.len() >= enough || (seed + 1 == FAITHFUL && !found.is_empty() && enough < throws) {
+            let is_faithful = seed + 1 == FAITHFUL && !found.is_empty() && enough < throws;
+            if found.len() >= enough || is_faithful || self.network.is_cancelled() {
                 break;
             }
         }

@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
 use smallvec::SmallVec;
 
-use self::place::{Outcome, Placed, Task};
+use self::place::{Method, Outcome, Placed, Task};
 use self::planner::Planner;
 use crate::network::{Network, sorted};
 use crate::numeric::newton::Defeat;
@@ -22,6 +22,9 @@ pub type Choices = BTreeMap<u32, usize>;
 
 /// How many equations a search through other choices may evaluate.
 const SEARCH_WORK: usize = 600_000;
+/// A last search makes this many starts, or as many as make so many rows in all.
+const LAST_THROWS: usize = 192;
+const LAST_ROWS: usize = 2400;
 const NO_STEP: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -47,12 +50,21 @@ pub struct Failure {
     pub defeat: Option<Defeat>,
 }
 
+impl Failure {
+    /// Whether its rows pull against each other.
+    pub fn is_clash(&self) -> bool {
+        matches!(self.defeat, Some(Defeat::Conflict | Defeat::Stuck))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub values: Vec<f64>,
     pub steps: Vec<Step>,
     pub failures: Vec<Failure>,
     pub choices: Choices,
+    /// Whether every other choice that its failure depends on was tried.
+    pub is_exhaustive: bool,
     /// For each variable and each row, its step.
     placed_in: Vec<u32>,
     closed_in: Vec<u32>,
@@ -61,8 +73,8 @@ pub struct Plan {
 impl Plan {
     pub fn new(network: &Network) -> Plan {
         let (placed_in, closed_in) = (vec![NO_STEP; network.guesses.len()], vec![NO_STEP; network.rows.len()]);
-        let values = network.guesses.clone();
-        Plan { values, steps: Vec::new(), failures: Vec::new(), choices: Choices::new(), placed_in, closed_in }
+        let (values, (steps, failures, choices)) = (network.guesses.clone(), Default::default());
+        Plan { values, steps, failures, choices, is_exhaustive: false, placed_in, closed_in }
     }
 
     fn push(&mut self, step: Step) {
@@ -83,7 +95,9 @@ impl Plan {
         let limit = network.work.done() + SEARCH_WORK;
         let mut queue = VecDeque::from(best.ways_round(network, &Choices::new()));
         let mut tried = rustc_hash::FxHashSet::default();
-        while let Some(choices) = queue.pop_front().filter(|_| network.work.done() < limit) {
+        while network.has_time(limit)
+            && let Some(choices) = queue.pop_front()
+        {
             if !tried.insert(choices.clone()) {
                 continue;
             }
@@ -103,19 +117,34 @@ impl Plan {
                 queue.extend(ways);
             }
         }
-        best.solved_together(network, repeats).unwrap_or(best)
+        best.is_exhaustive = queue.is_empty();
+        // A step that is barely fixed by its own rows can land too far off for a later one.
+        let is_downstream = |failure: &Failure| !best.sources(network, &failure.rows).is_empty();
+        let may_help = !best.failures.is_empty() && best.failures.iter().all(is_downstream);
+        may_help.then(|| best.solved_together(network, repeats, |_| 6)).flatten().unwrap_or(best)
     }
 
-    /// A step that is barely fixed by its own rows can land too far off for a later one. So before giving up, iterate
-    /// on the whole of each part that failed.
-    fn solved_together(&self, network: &Network, repeats: &[u32]) -> Option<Plan> {
-        let is_downstream = |failure: &Failure| !self.sources(network, &failure.rows).is_empty();
-        if self.failures.is_empty() || !self.failures.iter().all(is_downstream) {
-            return None;
+    /// Like [`Plan::find`], for an answer that the user is given: a failure that is not certain gets a last search.
+    pub fn find_thoroughly(network: &Network, repeats: &[u32]) -> Plan {
+        let plan = Plan::find(network, repeats);
+        if plan.failures.is_empty() || plan.is_exhaustive && plan.fails_in_closed_form(network) {
+            return plan;
         }
+        plan.solved_together(network, repeats, |rows| (LAST_ROWS / rows.max(1)).min(LAST_THROWS)).unwrap_or(plan)
+    }
+
+    /// Whether some failure, and all that it depends on, owes nothing to iteration.
+    pub fn fails_in_closed_form(&self, network: &Network) -> bool {
+        let is_built = |step: &usize| self.steps[*step].placed.method != Method::Iteration;
+        let mut certain = self.failures.iter().filter(|failure| failure.defeat == Some(Defeat::Conflict)).take(4);
+        certain.any(|failure| self.upstream(network, &failure.rows).iter().flatten().all(is_built))
+    }
+
+    /// Iterates on the whole of each part that failed.
+    fn solved_together(&self, network: &Network, repeats: &[u32], throws: fn(usize) -> usize) -> Option<Plan> {
         let choices = Choices::new();
         let mut planner = Planner::new(network, &choices, repeats);
-        let solved = self.failures.iter().all(|failure| planner.solve_whole(&failure.rows));
+        let solved = self.failures.iter().all(|failure| planner.solve_whole(&failure.rows, throws));
         solved.then(|| planner.run()).filter(|plan| plan.failures.is_empty())
     }
 
@@ -172,6 +201,9 @@ impl Plan {
         while let Some(Reverse(index)) = due.pop() {
             if index == NO_STEP || index == std::mem::replace(&mut last, index) {
                 continue;
+            }
+            if network.is_cancelled() {
+                return None;
             }
             let step = &mut self.steps[index as usize];
             let before: SmallVec<[f64; 8]> = step.variables.iter().map(|&v| self.values[v as usize]).collect();

@@ -15,6 +15,7 @@ use crate::model::system::ObjectKind;
 use crate::model::tape::Sides;
 use crate::network::{Network, sorted};
 use crate::numeric::block::Block;
+use crate::numeric::newton::Defeat;
 use crate::numeric::rank::Echelon;
 
 /// After so many rounds of finding rows that only repeat others, what is left is solved together.
@@ -73,7 +74,7 @@ impl<'a> Planner<'a> {
         }
         self.propagate();
         for _ in 0..MOST_ROUNDS {
-            if !self.break_cycles() {
+            if self.network.is_cancelled() || !self.break_cycles() {
                 break;
             }
         }
@@ -104,7 +105,7 @@ impl<'a> Planner<'a> {
 
     /// Places one object after another, for as long as any has enough known about it.
     fn propagate(&mut self) {
-        loop {
+        while !self.network.is_cancelled() {
             if let Some(group) = self.queue.pop_front() {
                 self.queued[group as usize] = false;
                 self.place(group, false);
@@ -183,7 +184,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn fail(&mut self, task: Task, defeat: Option<crate::numeric::newton::Defeat>) {
+    fn fail(&mut self, task: Task, defeat: Option<Defeat>) {
         task.reset(&mut self.plan.values);
         self.plan.failures.push(Failure { rows: task.rows.to_vec(), defeat });
         let mut pending = task.variables.to_vec();
@@ -213,6 +214,7 @@ impl<'a> Planner<'a> {
             let variables = sorted(block.into_iter().map(|i| open[i]).filter(|&variable| self.is_open(variable)));
             let rows = self.closed_by(&variables);
             if variables.is_empty()
+                || self.network.is_cancelled()
                 || rows.iter().filter(|&&row| self.network.row(row).binds()).count() < variables.len()
             {
                 continue;
@@ -240,6 +242,9 @@ impl<'a> Planner<'a> {
     fn settle_the_rest(&mut self) {
         let mut seen = FxHashSet::default();
         for first in 0..self.known.len() as u32 {
+            if self.network.is_cancelled() {
+                return self.plan.failures.push(Failure { rows: Vec::new(), defeat: Some(Defeat::Unsolved) });
+            }
             if !self.is_open(first) {
                 continue;
             }
@@ -252,13 +257,15 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Iterates, from the guesses, on everything that `rows` are tied to. Returns whether that solved it.
-    pub fn solve_whole(&mut self, rows: &[u32]) -> bool {
+    /// Iterates, from the guesses, on everything that `rows` are tied to, from as many other starts as `throws` allows
+    /// for so many rows. Returns whether that solved it.
+    pub fn solve_whole(&mut self, rows: &[u32], throws: fn(usize) -> usize) -> bool {
         let first = rows.iter().flat_map(|&row| self.unknown_in(row)).find(|&variable| self.is_open(variable));
         let Some(first) = first else { return true };
         let (variables, rows) = self.connected(first, &mut FxHashSet::default());
         let task = Task { network: self.network, variables: &variables, rows: &rows };
-        let placed = (variables.len() <= MOST_TOGETHER).then(|| task.iterate(&mut self.plan.values, 6));
+        let placed =
+            (variables.len() <= MOST_TOGETHER).then(|| task.iterate(&mut self.plan.values, throws(rows.len())));
         placed.is_some_and(|placed| placed.map(|placed| self.commit(task, placed, true)).is_ok())
     }
 

@@ -97,3 +97,15 @@ fn an_equation_met_only_at_infinity_is_never_called_solved() {
         assert_ne!(system.solve().status(), &Status::Solved);
     }
 }
+
+#[test]
+fn a_cancelled_solve_gives_up_and_claims_nothing() {
+    let solve = |is_cancelled: bool| {
+        let mut system = chain(12, 70.0);
+        system.cancel_on(std::sync::Arc::new(is_cancelled.into()));
+        system.solve()
+    };
+    let (whole, stopped) = (solve(false), solve(true));
+    assert!(matches!(whole.status(), Status::Conflict(_)) && matches!(stopped.status(), Status::Unsolved(_)));
+    assert!(stopped.effort() * 100 < whole.effort());
+}

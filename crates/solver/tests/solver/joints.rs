@@ -6,7 +6,7 @@ use quadra_solver::{Expr, Face, Method, Relation, Status, System, Way};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::{assert_near, seeds, solved};
+use crate::{assert_near, seeded, seeds, solved};
 
 fn sized(surface: Surface) -> Feature {
     Feature { size: 10.0, ..Feature::of(surface) }
@@ -42,7 +42,8 @@ fn any_face(rng: &mut ChaCha8Rng, kind: u64, size: f64) -> Feature {
 #[test]
 fn every_pair_of_surfaces_is_brought_to_touch_or_mate() {
     let mut tried = 0;
-    for (seed, mut rng) in seeds(400) {
+    // At these two seeds, the tangency nearest to the guess is one at which a rod cuts through its torus.
+    for (seed, mut rng) in seeds(400).chain([1047, 1246].map(seeded)) {
         let (kinds, mates) = ([seed % 5, seed / 5 % 5], seed / 100 % 2 == 1);
         let fit = Fit { inside: seed / 25 % 2 == 1, gap: [0.0, 0.3][(seed / 50 % 2) as usize] };
         let (handle, target) = (any_face(&mut rng, kinds[0], 1.0), any_face(&mut rng, kinds[1], 4.0));
@@ -137,4 +138,17 @@ fn a_rigid_pair_goes_through_a_loop_as_one_part() {
     let loops: Vec<_> = solution.stages().into_iter().filter(|stage| stage.method == Method::Iteration).collect();
     assert!(loops.iter().all(|stage| stage.objects == [right.object] || stage.objects == [left.object, rocker.object]));
     assert_eq!(solution.dof(), 0);
+}
+
+#[test]
+fn both_ends_of_a_part_on_one_table_miss_by_half_a_turn() {
+    let mut system = System::default();
+    let body = system.body(Vec3::z() * 4.0, 3.0);
+    for end in [flat(2.0, -1.0), flat(7.0, 1.0)] {
+        let table = Face::new(&flat(0.0, 1.0), None);
+        system.add(Relation::mate(&Face::new(&end, Some(&body)), &table, false, &Expr::ZERO).unwrap());
+    }
+    let solution = system.solve();
+    let Status::Conflict(conflict) = solution.status() else { panic!("{:?}", solution.status()) };
+    assert_eq!(conflict.miss.map(|miss| (miss.amount, miss.unit)), Some((180.0, quadra_solver::Unit::Degrees)));
 }

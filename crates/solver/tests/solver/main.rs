@@ -11,7 +11,11 @@ use rand_chacha::ChaCha8Rng;
 
 fn seeds(count: u64) -> impl Iterator<Item = (u64, ChaCha8Rng)> {
     let times: u64 = std::env::var("QUADRA_SEEDS").ok().and_then(|times| times.parse().ok()).unwrap_or(1);
-    (0..count * times).map(|seed| (seed, ChaCha8Rng::seed_from_u64(seed)))
+    (0..count * times).map(seeded)
+}
+
+fn seeded(seed: u64) -> (u64, ChaCha8Rng) {
+    (seed, ChaCha8Rng::seed_from_u64(seed))
 }
 
 fn known(coordinates: &[f64]) -> Vector {

@@ -6,7 +6,7 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{apart, known, seeds};
+use crate::{apart, known, seeded, seeds};
 
 /// Points whose true places are known, and constraints that hold there.
 struct Sketch {
@@ -99,7 +99,7 @@ fn a_point_is_placed_from_any_two_measures_without_iteration() {
 
 #[test]
 fn tangled_sketches_come_back_solved_from_rough_guesses() {
-    for (seed, mut rng) in seeds(120) {
+    for (seed, mut rng) in seeds(120).chain([seeded(250)]) {
         let count = rng.random_range(4..10);
         let mut sketch = Sketch::new(&mut rng, count, 2 + seed as usize % 2, seed as usize % 3, 0.02);
         for _ in 0..rng.random_range(2..3 * count) {
