@@ -20,8 +20,10 @@ fn least(repeats: usize, mut work: impl FnMut(f64)) -> f64 {
 fn main() {
     let program = Arc::new(Program::new(Path::new("holes.csg"), include_str!("solving/holes.csg"), &Disk));
     let (first, number) = (Name::new("first"), |value: f64| Setting::Value(value.into()));
-    println!("| Holes | Full solve | Evaluated again, plan kept | Compiled move | Share of a full solve |");
-    println!("|---|---|---|---|---|");
+    println!(
+        "| Holes | Full solve | Evaluated again, plan kept | Compiled move: place | radius | Larger share of a full solve |"
+    );
+    println!("|---|---|---|---|---|---|");
     for count in [2, 10, 20, 1000] {
         let settings = [(Name::new("count"), number(f64::from(count)))];
         let new_session = || {
@@ -36,8 +38,11 @@ fn main() {
         let full = least(20, |value| evaluate(&mut new_session(), value));
         let mut session = new_session();
         let again = least(20, |value| evaluate(&mut session, value));
-        let mut compiled = Compiled::new(program.clone(), &settings, first, 8.0).expect("only constraints read it");
-        let moved = least(300, |value| assert!(compiled.set(value)));
-        println!("| {count} | {full:.0} µs | {again:.0} µs | {moved:.1} µs | {:.2}% |", 100.0 * moved / full);
+        let [moved, sized] = [(first, 8.0), (Name::new("radius"), 2.0)].map(|(name, value)| {
+            let mut compiled = Compiled::new(program.clone(), &settings, name, value).expect("it can be compiled");
+            least(300, |value| assert!(compiled.set(value)))
+        });
+        let share = 100.0 * moved.max(sized) / full;
+        println!("| {count} | {full:.0} µs | {again:.0} µs | {moved:.1} µs | {sized:.1} µs | {share:.2}% |");
     }
 }

@@ -108,6 +108,67 @@ fn a_compiled_parameter_moves_only_its_own_hole() {
     assert!(Compiled::new(holes, &[], Name::new("count"), 20.0).is_none());
 }
 
+fn compiled(text: &str, name: &str, value: f64) -> Option<Compiled> {
+    Compiled::new(program(text), &[], Name::new(name), value)
+}
+
+/// Where the centre of a constraint's first face stands.
+fn first_center(compiled: &Compiled, constraint: usize) -> Vec3 {
+    let model = compiled.model();
+    let face = model.read(&model.constraints[constraint].operands[0].0, model.position()).unwrap();
+    face.member(Name::new("center")).unwrap().unwrap().get().unwrap()
+}
+
+const BALL_IN_A_CORNER: &str = "param size = 4; box = block(40, 40, 40); ball = sphere(d = 2 * size) at translate(9, 9, 50)
+    held = box + ball where {
+      BEFORE
+      solve ball { touch(ball.surface, box.top); distance(ball.surface, box.left) == 1; ball.center.y == 2 * ball.radius }
+    }
+    measure bulk = volume(held)";
+
+#[test]
+fn a_compiled_radius_moves_what_rests_on_it() {
+    let mut ball = compiled(&BALL_IN_A_CORNER.replace("BEFORE", ""), "size", 4.0).unwrap();
+    for radius in [2.0, 7.5] {
+        assert!(ball.set(radius));
+        assert!((first_center(&ball, 0) - Vec3::new(radius + 1.0, 2.0 * radius, 40.0 + radius)).norm() < 1e-10);
+    }
+    assert!(!ball.set(-1.0));
+    let holes = std::fs::read_to_string(in_project("benches/solving/holes.csg")).unwrap();
+    let mut last = compiled(&holes, "radius", 2.0).unwrap();
+    assert!(last.set(3.0) && last.model().steps_done() == 1);
+    assert!((first_center(&last, 57) - Vec3::new(200.0, 16.0, 10.0)).norm() < 1e-10);
+}
+
+#[test]
+fn a_parameter_that_reaches_a_solve_by_a_way_that_is_not_followed_is_not_compiled() {
+    for before in [
+        "touch(ball.surface, box.top)",
+        "move box by translate(0, 0, volume(ball))",
+        "move box by translate(0, 0, size); move box by translate(1, 0)",
+        "move ball by translate(size, 0)",
+    ] {
+        assert!(compiled(&BALL_IN_A_CORNER.replace("BEFORE", before), "size", 4.0).is_none(), "{before}");
+    }
+    let relayed = "param w = 3; a = solve { x = ~1; x == 1; y = w }; b = solve { z = ~1; z == a.y + w }";
+    assert!(compiled(relayed, "w", 3.0).is_none());
+    assert!(compiled("param w = 3; s = solve { x = ~1; x == w }; plate = block(s.x, w, w)", "w", 3.0).is_some());
+}
+
+#[test]
+fn a_compiled_crank_angle_drives_its_linkage() {
+    let mut linkage = compiled(&gallery("four-bar"), "crank_angle", 50.0).unwrap();
+    let (cos, sin) = (85f64.to_radians().cos(), 85f64.to_radians().sin());
+    for (angle, reach) in [(0.0, 48.0), (180.0, 92.0)] {
+        assert!(linkage.set(angle));
+        // The crank's pin lies on the frame's line, `reach` from the rocker's. The cosine rule gives the rest.
+        let back: f64 = (48.0 * 48.0 + reach * reach - 65.0 * 65.0) / (2.0 * reach);
+        let (_, rocker) = linkage.model().motions(linkage.model().position()).nth(1).unwrap();
+        let elbow = rocker.point(Vec3::new(70.0 + 48.0 * cos, 48.0 * sin, 0.0));
+        assert!((elbow - Vec3::new(70.0 - back, (48.0 * 48.0 - back * back).sqrt(), 4.0)).norm() < 1e-9, "{elbow}");
+    }
+}
+
 #[test]
 fn stepping_to_the_next_solution_goes_round_them_all() {
     let mut text = "s = solve { x = ~1; y = ~1; x * x == 4; y * y == 9 }".to_owned();

@@ -135,6 +135,12 @@ impl<'a> Call<'a> {
         self.given[self.position(name)].as_ref().is_some_and(|given| !matches!(given.0, Value::Nil(None)))
     }
 
+    /// Gives another value for an argument.
+    pub(crate) fn replace(&mut self, name: &str, value: Value) {
+        let position = self.position(name);
+        self.given[position] = Some((value, self.span_of(name)));
+    }
+
     pub fn is_named(&self, name: &str) -> bool {
         self.is_given(name) && self.position(name) >= self.positional
     }

@@ -32,8 +32,8 @@ pub struct Evaluator {
     pub(crate) deviations: Vec<(Name, f64)>,
     /// Whether a `solve` may start from the plan that it had in the last evaluation.
     pub(crate) keeps_plans: bool,
-    /// The parameter that is being compiled for, and its value.
-    pub(crate) dragged: Option<(Name, f64)>,
+    /// The parameter that is being compiled for.
+    pub(crate) dragged: Option<solve::Dragged>,
     /// The first step that is not to run, nor any after it in its block.
     pub(crate) stop_before: Option<Span>,
     pub(crate) memos: store::Store,

@@ -3,7 +3,7 @@
 use super::functions::round_arc;
 use super::model::{Constraint, Model, Unknown};
 use super::symbolic::{self, Form, Home, Reading, Statement};
-use super::{operators, report};
+use super::{dragged, operators, report};
 use crate::interpreter::{Env, Order, misplaced};
 use crate::shape::Instance;
 use crate::value::{List, Record as Definitions, in_space};
@@ -41,7 +41,7 @@ pub(super) struct Open {
 impl Open {
     fn new(ev: &Evaluator, purpose: Purpose) -> Open {
         static HOMES: AtomicU64 = AtomicU64::new(symbolic::ANYWHERE + 1);
-        let system = super::compiled::first_system(ev);
+        let system = dragged::first_system(ev);
         let (parts, part_index, unknowns, constraints, skipped) = Default::default();
         let (is_step, is_check) = (!matches!(purpose, Purpose::Block), matches!(purpose, Purpose::Check));
         let home = HOMES.fetch_add(1, Ordering::Relaxed);
@@ -144,7 +144,9 @@ pub(crate) fn step(
     tag: Tag,
     env: &Env,
 ) -> Result<Arc<Model>> {
-    let model = solve(ev, Purpose::Step(parts), block, tag, env)?;
+    let solved = solve(ev, Purpose::Step(parts), block, tag, env);
+    dragged::end_drive(ev);
+    let model = solved?;
     let motions: FxHashMap<&Instance, _> = model.motions(model.position()).collect();
     let mut outermost_first: Vec<_> = model.motions(model.position()).collect();
     outermost_first.sort_by_cached_key(|(part, _)| part.ancestry().len());
@@ -164,7 +166,8 @@ pub(super) fn read(
     block: &Arc<Block>,
     env: &Env,
 ) -> Result<(Open, Vec<(Name, Value)>)> {
-    let open = Box::new(Open::new(ev, purpose));
+    let mut open = Box::new(Open::new(ev, purpose));
+    dragged::take_driven(ev, &mut open)?;
     let outer = ev.frame.solve.open.replace(open);
     let definitions = ev.walk(block, env, Order::Free, &mut visit).and_then(|env| ev.definitions(block, &env));
     let open = std::mem::replace(&mut ev.frame.solve.open, outer);
@@ -175,14 +178,17 @@ pub(super) fn read(
 fn solve(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, env: &Env) -> Result<Arc<Model>> {
     let (mut open, definitions) = read(ev, purpose, block, env)?;
     ev.pause(tag.span)?;
-    let system = std::mem::take(&mut open.system);
+    let mut system = std::mem::take(&mut open.system);
+    system.cancel_on(ev.cancel.clone());
     let earlier = ev.frame.solve.earlier.pop_front().filter(|model| model.tag.span == tag.span);
     let solution = match earlier {
         Some(model) => model.solution.update(system),
         None => system.solve(),
     };
+    ev.pause(tag.span)?;
     ev.spend(solution.effort() / 4, tag.span)?;
     let model = Arc::new(Model::new(tag, open, definitions, solution));
+    ev.pause(tag.span)?;
     let record = report::record(ev, &model);
     report::diagnose(ev, &record);
     ev.frame.effects.solves.push(record);

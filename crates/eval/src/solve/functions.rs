@@ -2,7 +2,7 @@
 
 use super::motion::Placement;
 use super::symbolic::{self, Form, Home};
-use super::{operators, parts};
+use super::{dragged, operators, parts};
 use crate::builtins::Call;
 use crate::{Error, Result, Value};
 use quadra_solver::{Circle, Expr, Face, Figure, Function, Line, Plane, Relation, Vector};
@@ -10,7 +10,13 @@ use quadra_solver::{Circle, Expr, Face, Figure, Function, Line, Plane, Relation,
 /// Sees every call to a built-in first. `None` leaves it to the built-in.
 #[inline]
 pub(crate) fn call(call: &mut Call) -> Result<Option<Value>> {
-    let moves = call.ev.frame.solve.open.as_deref().is_some_and(|open| open.is_step);
+    if call.ev.dragged.is_some()
+        && let Some(resized) = dragged::call(call)?
+    {
+        return Ok(Some(resized));
+    }
+    let is_resized = || *call.function.name == *"distance" && call.ev.dragged.is_some();
+    let moves = call.ev.frame.solve.open.as_deref().is_some_and(|open| open.is_step || is_resized());
     if moves || call.values().any(Value::is_symbolic) { symbolic_call(call) } else { Ok(None) }
 }
 
@@ -61,9 +67,10 @@ impl<'a, 'b> Arguments<'a, 'b> {
         self.call.mismatch(self.name(position), wanted)
     }
 
-    /// Whether it is a face or a solid that the open `solve` moves.
+    /// Whether it is a face or a solid that the open `solve` moves, or a face that a dragged parameter sizes.
     fn moves(&self, value: &Value) -> bool {
-        self.call.ev.frame.solve.open.as_deref().is_some_and(|open| open.moves(value))
+        let ev = &*self.call.ev;
+        ev.frame.solve.open.as_deref().is_some_and(|open| open.moves(value) || dragged::radius(ev, value).is_some())
     }
 
     pub fn number(&self, position: usize) -> Result<Expr> {
@@ -108,7 +115,12 @@ impl<'a, 'b> Arguments<'a, 'b> {
                 let carrier =
                     self.call.ev.frame.solve.open.as_deref().and_then(|open| open.carrier(self.value(position)));
                 let feature = crate::steps::feature(self.call, self.name(position))?;
-                Some(Face::new(&feature, carrier))
+                let face = Face::new(&feature, carrier);
+                let radius = dragged::radius(self.call.ev, self.value(position));
+                if let Some((radius, open)) = radius.as_ref().zip(self.call.ev.frame.solve.open.as_deref_mut()) {
+                    open.system.keep_positive(radius);
+                }
+                Some(radius.into_iter().fold(face, Face::with_radius))
             }
             Value::Shape(_) => {
                 let error = self.mismatch(position, "a face");

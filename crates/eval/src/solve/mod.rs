@@ -6,6 +6,7 @@
 mod block;
 mod compiled;
 pub(crate) mod constraints;
+mod dragged;
 mod explain;
 mod functions;
 mod model;
@@ -18,7 +19,7 @@ mod watch;
 
 pub(crate) use block::{block, step, unknown};
 pub use compiled::Compiled;
-pub(crate) use compiled::dragged;
+pub(crate) use dragged::{Dragged, dragged, drive};
 pub use explain::{graphviz, plan_text};
 pub(crate) use functions::call;
 pub use model::{Constraint, Model, Standing, Unknown};

@@ -68,9 +68,11 @@ pub struct Model {
 }
 
 impl Model {
-    pub(super) fn new(tag: Tag, open: Open, definitions: Vec<(Name, Value)>, solution: Solution) -> Model {
+    /// Makes the diagnoses that every solve reports, while they can still be cancelled.
+    pub(super) fn new(tag: Tag, open: Open, definitions: Vec<(Name, Value)>, mut solution: Solution) -> Model {
         let Open { home, parts, part_index, unknowns, constraints, skipped, .. } = open;
-        let (redundant, free) = Default::default();
+        let (redundant, free) = (solution.redundant().into(), OnceLock::new());
+        solution.ignore_cancel();
         Model { tag, unknowns, constraints, skipped, definitions, parts, part_index, solution, home, redundant, free }
     }
 

@@ -89,6 +89,10 @@ impl Placement {
         Ok(Placement { shift: linear.direction(&self.shift).times(-1.0), ..linear })
     }
 
+    pub fn is_rigid(&self) -> bool {
+        self.scale.as_ref().and_then(Expr::known).is_some_and(|scale| (scale - 1.0).abs() < 1e-12)
+    }
+
     pub fn rotation_part(&self) -> Placement {
         Placement { shift: Vec3::zeros().into(), ..self.clone() }
     }

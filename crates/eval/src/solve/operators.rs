@@ -152,6 +152,11 @@ pub(super) fn verdict(ev: &Evaluator, statement: Statement, home: Home) -> Value
 /// Sees every `value.word` first. `None` leaves it to the interpreter.
 #[inline]
 pub(crate) fn member(ev: &mut Evaluator, value: &Value, word: Ident) -> Result<Option<Value>> {
+    if ev.dragged.is_some()
+        && let Some(radius) = super::dragged::member(ev, value, word.name)?
+    {
+        return Ok(Some(radius));
+    }
     match (value, ev.frame.solve.open.as_deref()) {
         (Value::Symbolic(symbolic), _) => of_symbolic(&symbolic.form, &word.name, symbolic.home),
         (Value::Shape(_) | Value::Face(_), Some(open)) => open.member(value, word.name),

@@ -89,7 +89,8 @@ impl Watched {
         self.seen = step;
         // In a frame of its own, so that its checks and inner solves are not reported twice.
         let (read, _) = ev.framed(None, |ev| block::read(ev, Purpose::Check, &self.block, &self.env));
-        let Some((open, _)) = read else { return 0 };
+        let Some((mut open, _)) = read else { return 0 };
+        open.system.cancel_on(ev.cancel.clone());
         self.undone = match open.system.solve().status() {
             Status::Conflict(conflict) => {
                 let by = self.undone.as_ref().map_or(step, |undone| undone.0);

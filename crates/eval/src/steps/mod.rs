@@ -83,6 +83,7 @@ static SERIALS: AtomicU64 = AtomicU64::new(0);
 struct Run {
     owner: Instance,
     operands: Vec<Name>,
+    block: Arc<Block>,
     records: Vec<Record>,
     graph: Graph,
     solves: solve::Watch,
@@ -100,6 +101,7 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
     let mut run = Run {
         owner: operands.instance().clone(),
         operands: operands.names(),
+        block: block.clone(),
         records: Vec::new(),
         graph: Graph::default(),
         solves: solve::Watch::default(),
@@ -149,6 +151,8 @@ impl Run {
         self.records.push(record);
         self.first_failure = self.first_failure.or(result.is_err().then_some(statement.span));
         match result.map_err(|error| error.at(statement.span)) {
+            // A later `solve` would be compiled for parts that are not in their places.
+            Err(error) if ev.dragged.is_some() => return Err(error),
             Err(Error::Fault(fault)) => ev.report(*fault),
             Err(Error::Halted) => return Err(Error::Halted),
             Err(Error::Reported) | Ok(()) => {}
@@ -161,6 +165,7 @@ impl Run {
             StmtKind::Move { targets, motion } => {
                 record.moved = self.targets(ev, targets, env)?;
                 let value = ev.eval(motion, env)?;
+                let value = solve::drive(ev, value, &record.moved, statement, &self.block)?;
                 let motion = self.motion_of(&value, "`by` needs a motion").map_err(|error| error.at(motion.span))?;
                 self.apply(ev, &motion, record)
             }
