@@ -8,6 +8,7 @@ use quadra_syntax::Name;
 use serde_json::json;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 fn program(text: &str) -> Arc<Program> {
     Arc::new(Program::new(Path::new("model.csg"), text, &Disk))
@@ -167,6 +168,29 @@ fn a_compiled_crank_angle_drives_its_linkage() {
         let elbow = rocker.point(Vec3::new(70.0 + 48.0 * cos, 48.0 * sin, 0.0));
         assert!((elbow - Vec3::new(70.0 - back, (48.0 * 48.0 - back * back).sqrt(), 4.0)).norm() < 1e-9, "{elbow}");
     }
+}
+
+#[test]
+fn a_cancelled_solve_reports_nothing_and_spoils_no_earlier_one() {
+    let text = "near = solve { p = ~[5, 0]; norm(p) == 5 }
+        far = solve {
+          p = concat([[0, 0]], [~[5 * i, -1 - i % 2] for i in range(1, 30)], [[180, 0]])
+          for i in range(30) { distance(p[i], p[i + 1]) == 5 }
+        }";
+    let (mut session, flag) = (Session::new(program(text)), Arc::new(AtomicBool::new(false)));
+    session.cancel_on(flag.clone());
+    session.evaluate_expression(&Arc::new(quadra_syntax::Script::parse_expression("near")));
+    let evaluation = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            flag.store(true, Ordering::Relaxed);
+        });
+        session.evaluate()
+    });
+    assert!(evaluation.was_cancelled() && evaluation.solves().len() == 1);
+    let model = &evaluation.solves()[0].model;
+    let (_, point) = &model.figures()[0];
+    assert_eq!(model.drag(point, Vec3::zeros(), 2, &[]).unwrap().freedoms(), 1);
 }
 
 #[test]
