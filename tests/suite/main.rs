@@ -13,6 +13,8 @@ mod openscad;
 mod pictures;
 mod reference;
 mod repl;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod screen;
 mod solving;
 mod steps;
 mod tables;
@@ -20,3 +22,5 @@ mod tables;
 mod terminal;
 mod tolerances;
 mod tutorial;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window;

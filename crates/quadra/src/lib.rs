@@ -25,10 +25,8 @@
 
 #![warn(missing_docs)]
 
-mod atomic;
 mod batch;
 mod cli;
-mod document;
 mod export;
 mod imported;
 mod lsp;
@@ -37,6 +35,8 @@ mod repl;
 mod report;
 mod script;
 mod tolerance;
+
+use quadra_document::{self as document, atomic};
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

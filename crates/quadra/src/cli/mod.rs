@@ -9,6 +9,7 @@ mod progress;
 mod repl;
 mod run;
 mod tolerance;
+pub mod view;
 
 use crate::Diagnostic;
 use crate::report::{Style, json};
@@ -55,6 +56,8 @@ enum Command {
     },
     /// Print the script that makes a shell complete this command
     Completions(completions::Arguments),
+    /// Show a script in a window, and edit it by picking and dragging
+    View(view::Arguments),
 }
 
 /// Runs the command that this process was given.
@@ -71,6 +74,7 @@ pub fn main() -> ExitCode {
                 crate::lsp::serve().map_or_else(|error| fail(error, false, FAILED), |()| ExitCode::SUCCESS)
             }
             Command::Completions(arguments) => completions::main(&arguments),
+            Command::View(arguments) => view::main(&arguments),
         },
         Err(error) => {
             let is_help = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);

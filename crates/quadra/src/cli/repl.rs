@@ -21,11 +21,14 @@ pub fn main(arguments: &Arguments) -> ExitCode {
         Err(error) => return fail(error, false, FAILED),
     };
     let (cancel, is_terminal) = (Arc::new(AtomicBool::new(false)), std::io::stdin().is_terminal());
-    let repl = Repl::new(document, cancel.clone());
+    let mut repl = Repl::new(document.clone(), cancel.clone());
     // With piped input Ctrl-C ends the process, as it does any filter, and the journal keeps the unsaved work.
     if is_terminal {
         let _ = ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed));
     }
-    let went_well = if is_terminal { repl::run_in_terminal(repl) } else { repl::run_piped(repl) };
+    let went_well = super::view::beside(&document, move |opener| {
+        repl.opener = Some(opener);
+        if is_terminal { repl::run_in_terminal(repl) } else { repl::run_piped(repl) }
+    });
     ExitCode::from(if went_well { 0 } else { FAILED })
 }

@@ -6,10 +6,11 @@ mod meshes;
 mod scad;
 
 use crate::atomic::Staged;
+pub use crate::atomic::unwritable;
 use crate::picture;
 use quadra_eval::{Error, Output, Result, wording};
 use quadra_syntax::Diagnostic;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -104,8 +105,4 @@ impl Written {
     pub fn commit(self) -> Result<()> {
         self.0.into_iter().try_for_each(|(path, file)| file.commit().map_err(|error| unwritable(&path, &error)))
     }
-}
-
-pub fn unwritable(path: &Path, error: &io::Error) -> Error {
-    Error::new(format!("cannot write {}: {}", path.display(), wording::io_error(error)))
 }

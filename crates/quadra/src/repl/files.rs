@@ -1,12 +1,12 @@
 //! Commands about files, and about leaving.
 
-use super::{Repl, brief, output, say};
+use super::{Repl, brief, say};
 use crate::Report;
 use crate::cli::complain;
 use crate::document::Overwrite;
 use crate::export::{self, Job, Options};
 use crate::report::summary;
-use quadra_eval::{Error, Output, Result, Value, wording};
+use quadra_eval::{Error, Output, Result, wording};
 use std::path::PathBuf;
 
 /// Of the summary of a script that has just been opened.
@@ -139,26 +139,15 @@ impl Repl {
         Ok(())
     }
 
-    /// The script's outputs. While it has none, the solid whose stage is shown, or else the last one defined.
     fn shown_outputs(&self) -> Vec<Output> {
-        let outputs: Vec<Output> = self.evaluation.outputs().cloned().collect();
-        if !outputs.is_empty() {
-            return outputs;
-        }
-        let staged = self.document.lock().stage().map(|stage| stage.owner);
-        let defined =
-            self.evaluation.program().script().statements().filter_map(|statement| Some(statement.defines()?.name));
-        let names: Vec<_> = defined.chain(staged).collect();
-        let solid = names.into_iter().rev().find_map(|name| match self.evaluation.value(name)? {
-            Value::Shape(shape) => Some(output(&name, shape.clone())),
-            _ => None,
-        });
-        solid.into_iter().collect()
+        crate::document::shown_outputs(&self.evaluation, self.document.lock().stage().map(|stage| stage.owner))
     }
 
-    /// A window follows the script through a clone of `self.document`.
     pub(super) fn view(&mut self, _: &[&str]) -> Result<()> {
-        Err(Error::new("this build of Quadra has no viewer").help("`:export part.png` draws a picture"))
+        let opened = self.opener.as_ref().map_or(Ok(false), |open| open());
+        let is_new = opened.map_err(|error| error.help("`:export part.png` draws a picture with no window"))?;
+        say(if is_new { "the window follows the script, and shares its undo" } else { "the window is open already" });
+        Ok(())
     }
 
     pub(super) fn quit(&mut self, force: bool) -> Result<()> {

@@ -17,6 +17,7 @@ pub use piped::run as run_piped;
 pub use terminal::run as run_in_terminal;
 
 use crate::Diagnostic;
+use crate::cli::view::Opener;
 use crate::cli::{complain, print};
 use crate::document::{Document, Draft, Shared, statements, steps::Steps};
 use crate::report::{Facts, Style, render_all, summary};
@@ -28,6 +29,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub struct Repl {
+    /// For `:view`.
+    pub opener: Option<Opener>,
     document: Shared,
     session: Session,
     /// The last evaluation that ran to its end.
@@ -49,6 +52,7 @@ impl Repl {
         session.cancel_on(cancel.clone());
         let evaluation = session.evaluate();
         Repl {
+            opener: None,
             document,
             session,
             evaluation,

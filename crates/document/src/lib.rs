@@ -3,7 +3,10 @@
 //! The functions in [`statements`], [`steps`] and [`unknowns`] turn a wish into a [`Draft`], which leaves all other
 //! text as it was. [`Document::propose`] parses a draft so that it can be evaluated and judged, and
 //! [`Document::commit`] makes it the document's text, as one step to undo.
+//!
+//! Internal to Quadra: only the `quadra` crate has a stable API.
 
+pub mod atomic;
 mod draft;
 mod file;
 mod history;
@@ -12,12 +15,12 @@ pub mod statements;
 pub mod steps;
 pub mod unknowns;
 
-pub use draft::Draft;
+pub use draft::{Draft, removal};
 pub use file::Overwrite;
 
 use history::{Change, History};
-use quadra_eval::{Disk, Program};
-use quadra_syntax::{Name, Script};
+use quadra_eval::{Disk, Evaluation, Output, Program, Value};
+use quadra_syntax::{Name, Script, Span};
 use recovery::Journal;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -195,4 +198,22 @@ impl Origin {
     fn program(&self, text: &str) -> Arc<Program> {
         Arc::new(Program::new(self.path.as_deref().unwrap_or(Path::new(UNTITLED)), text, &Disk))
     }
+}
+
+/// What to show of a script that is being edited: its outputs. While it has none, the `staged` solid, or else the
+/// last one defined.
+pub fn shown_outputs(evaluation: &Evaluation, staged: Option<Name>) -> Vec<Output> {
+    let outputs: Vec<Output> = evaluation.outputs().cloned().collect();
+    if !outputs.is_empty() {
+        return outputs;
+    }
+    let defined = evaluation.program().script().statements().filter_map(|statement| Some(statement.defines()?.name));
+    let names: Vec<_> = defined.chain(staged).collect();
+    let solid = names.into_iter().rev().find_map(|name| match evaluation.value(name)? {
+        Value::Shape(shape) if !shape.is_profile() => {
+            Some(Output { name: name.to_string(), span: Span::NOWHERE, shape: shape.clone() })
+        }
+        _ => None,
+    });
+    solid.into_iter().collect()
 }

@@ -32,7 +32,7 @@ fn journals_folder() -> io::Result<PathBuf> {
 
 /// Exists on disk only while there is unsaved work.
 #[derive(Default)]
-pub(super) struct Journal {
+pub(crate) struct Journal {
     open: Option<(PathBuf, File)>,
     has_failed: bool,
     pub failure: Option<io::Error>,

@@ -1,5 +1,6 @@
 //! Writing files whole or not at all.
 
+use quadra_eval::{Error, wording};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -110,4 +111,8 @@ impl Write for Staged {
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
     }
+}
+
+pub fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::new(format!("cannot write {}: {}", path.display(), wording::io_error(error)))
 }

@@ -20,7 +20,7 @@ pub struct Steps<'a> {
 }
 
 /// A value's steps, with the solid before them. They may be in parentheses, with `at` after those.
-pub(super) fn list_in(value: &Expr) -> Option<(&Expr, &Block)> {
+pub(crate) fn list_in(value: &Expr) -> Option<(&Expr, &Block)> {
     match &value.ungrouped().kind {
         ExprKind::Where(solid, block) => Some((solid, block)),
         ExprKind::Chain(first, links) if links[0].op == BinaryOp::At => list_in(first),
@@ -40,7 +40,13 @@ fn result_of(body: &Expr) -> Option<&Expr> {
 impl<'a> Steps<'a> {
     /// Of a definition, or of the solid that a function returns.
     pub fn of(script: &'a Script, owner: Name) -> Result<Steps<'a>> {
-        let value = match &definition(script, owner)?.kind {
+        Steps::within(script, definition(script, owner)?)
+    }
+
+    /// Of one of the script's own statements.
+    pub fn within(script: &'a Script, statement: &'a Stmt) -> Result<Steps<'a>> {
+        let owner = statement.defines().ok_or_else(|| Error::new("only a definition can have steps"))?.name;
+        let value = match &statement.kind {
             StmtKind::Define(_, value) | StmtKind::Measure(_, value) => Some(value),
             StmtKind::Function(function) => result_of(&function.body),
             _ => None,
@@ -48,6 +54,13 @@ impl<'a> Steps<'a> {
         let value = value.ok_or_else(|| Error::new(format!("`{owner}` is not a solid, so it can have no steps")))?;
         let list = list_in(value);
         Ok(Steps { script, owner, solid: list.map_or(value, |list| list.0), block: list.map(|list| list.1) })
+    }
+
+    /// The statements of `owner = solve { ... }`, which can be added to just as steps can.
+    pub fn of_solve(script: &'a Script, owner: Name) -> Option<Steps<'a>> {
+        let solid = definition(script, owner).ok()?.value()?.ungrouped();
+        let ExprKind::Solve(block) = &solid.kind else { return None };
+        Some(Steps { script, owner, solid, block: Some(block) })
     }
 
     pub fn all(&self) -> &'a [Stmt] {
@@ -207,7 +220,7 @@ impl<'a> Steps<'a> {
 }
 
 /// The script with all but the first `count` steps of `owner` off.
-pub(super) fn stop_after(script: &Script, owner: Name, count: usize) -> Result<Draft> {
+pub(crate) fn stop_after(script: &Script, owner: Name, count: usize) -> Result<Draft> {
     let later = Steps::of(script, owner)?.all().iter().skip(count).filter(|step| !step.off);
     let starts = later.map(|step| place(script, step.span).start);
     Ok(Draft::replacing_all(script, starts.map(|start| (start..start, "off ".to_owned())).collect()))

@@ -1,8 +1,7 @@
 //! Reading and saving.
 
 use super::{Document, Draft, Origin};
-use crate::atomic::Staged;
-use crate::export::unwritable;
+use crate::atomic::{Staged, unwritable};
 use quadra_eval::{Disk, Error, Files, Result, wording};
 use quadra_formats::openscad;
 use quadra_syntax::ast::StmtKind;
@@ -110,12 +109,12 @@ impl Document {
 }
 
 /// Absolute, and the same however it was reached.
-pub(super) fn folder_of(file: &Path) -> PathBuf {
+pub(crate) fn folder_of(file: &Path) -> PathBuf {
     Disk.identity(file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")))
 }
 
 /// Like [`Files::identity`], also for a file that does not exist yet.
-pub(super) fn identity(file: &Path) -> PathBuf {
+pub(crate) fn identity(file: &Path) -> PathBuf {
     Disk.identity(&folder_of(file).join(file.file_name().unwrap_or_default()))
 }
 

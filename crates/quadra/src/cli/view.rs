@@ -1,0 +1,44 @@
+//! `quadra view`, and the window beside the REPL.
+
+use super::{FAILED, fail, unreadable};
+use crate::document::{Document, Shared};
+use quadra_eval::Result;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The script to show
+    file: PathBuf,
+}
+
+/// Opens a window on the REPL's document, and says whether there was none before.
+pub type Opener = Box<dyn Fn() -> Result<bool> + Send>;
+
+pub fn main(Arguments { file }: &Arguments) -> ExitCode {
+    let opened = file.metadata().map_err(|error| unreadable(file, &error)).and_then(|_| Document::open(file));
+    let shown = opened.map(Shared::new).and_then(|document| {
+        let help = format!("`quadra run {} -o part.png` draws a picture with no window", file.display());
+        show(&document).map(|()| document.lock().close()).map_err(|error| error.help(help))
+    });
+    shown.map_or_else(|error| fail(error, false, FAILED), |()| ExitCode::SUCCESS)
+}
+
+#[cfg(feature = "viewer")]
+use quadra_viewer::window::show;
+
+#[cfg(feature = "viewer")]
+pub fn beside(document: &Shared, work: impl FnOnce(Opener) -> bool + Send) -> bool {
+    quadra_viewer::window::beside(document, |remote| work(Box::new(move || remote.open())))
+}
+
+#[cfg(not(feature = "viewer"))]
+fn show(_: &Shared) -> Result<()> {
+    Err(quadra_eval::Error::new("cannot open a window: this build of Quadra has no viewer"))
+}
+
+#[cfg(not(feature = "viewer"))]
+pub fn beside(document: &Shared, work: impl FnOnce(Opener) -> bool) -> bool {
+    let document = document.clone();
+    work(Box::new(move || show(&document).map(|()| true)))
+}

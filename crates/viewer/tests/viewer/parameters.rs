@@ -1,0 +1,95 @@
+//! Sliders, handles, and parts that a parameter poses.
+
+use crate::{BRACKET, Desk, assert_at, assert_has};
+use quadra_syntax::Name;
+use quadra_viewer::Workbench;
+use quadra_viewer::parameters::Input;
+
+fn handle(desk: &Desk, name: &str) -> ([f64; 3], [f64; 3]) {
+    let (_, point, velocity) = desk.handles(desk.shown()).find(|handle| *handle.0 == *name).unwrap();
+    (point.into(), velocity.into())
+}
+
+#[test]
+fn a_slide_shows_at_once_and_is_one_edit_when_it_is_let_go() {
+    let mut desk = Desk::new(BRACKET);
+    for width in [90.0, 100.0, 120.0] {
+        desk.act(|bench| bench.slide(Name::new("width"), width));
+        assert_eq!((desk.bounds().high.x, desk.text().as_str()), (width, BRACKET));
+    }
+    desk.act(Workbench::let_go);
+    assert_eq!(desk.text(), BRACKET.replace("width = 80", "width = 120"));
+    desk.act(Workbench::undo);
+    assert_eq!((desk.bounds().high.x, desk.text().as_str()), (80.0, BRACKET));
+    desk.act(|bench| bench.slide(Name::new("width"), 50.0));
+    desk.act(Workbench::escape);
+    assert_eq!((desk.bounds().high.x, desk.controls()[0].slider().unwrap().value), (80.0, 80.0));
+}
+
+#[test]
+fn a_failing_check_or_an_interference_shows_and_does_not_stop_the_slide() {
+    let text = "param x = 20 in 0..30\na = block(10, 10, 10)\nb = a at translate(x, 0, 0)\nboth = assembly(a, b)
+check x > 12, \"too near\"\noutput both";
+    let mut desk = Desk::new(text);
+    let overlap = "check failed: too near\n`both.a` and `both.b` interfere: they share 600 mm³\n";
+    for (x, messages) in [(11.0, "check failed: too near\n"), (4.0, overlap), (25.0, "")] {
+        desk.act(|bench| bench.slide(Name::new("x"), x));
+        assert_eq!((desk.bounds().high.x, desk.messages().as_str()), (x + 10.0, messages));
+    }
+}
+
+#[test]
+fn each_kind_of_parameter_has_its_control() {
+    let text = "param n = 4 in 3..12\nparam t = 0.3 in 0..1\nparam on = true\nparam s = \"a\" in [\"a\", \"b\"]\nparam p = [1, 2]";
+    let mut desk = Desk::new(text);
+    let inputs: Vec<Input> = desk.controls().iter().map(|control| control.input.clone()).collect();
+    let snapped = |index: usize, value| desk.controls()[index].slider().unwrap().snapped(value);
+    assert_eq!([snapped(0, 5.4), snapped(0, 40.0), snapped(1, 0.5678)], [5.0, 12.0, 0.57]);
+    let choices = Input::Choice("\"a\"".into(), vec!["\"a\"".into(), "\"b\"".into()]);
+    assert_eq!(inputs[2..], [Input::Switch(true), choices, Input::Expression("[1, 2]".into())]);
+    desk.act(|bench| bench.set(Name::new("p"), "[1,"));
+    assert!(desk.text() == text && desk.notice().unwrap().is_error);
+}
+
+#[test]
+fn a_size_has_a_handle_on_the_face_that_it_moves() {
+    let mut desk = Desk::new(BRACKET);
+    assert_at(handle(&desk, "width").0.into(), [80.0, 20.0, 5.0]);
+    // The hole's rim goes out by half of what its diameter grows.
+    assert_at(handle(&desk, "bore").0.into(), [67.0, 20.0, 25.0]);
+    assert_at(handle(&desk, "bore").1.into(), [0.5, 0.0, 0.0]);
+    desk.drag(&[[80.0, 20.0, 5.0], [90.0, 20.0, 5.0], [101.0, 20.0, 5.0]]);
+    assert_eq!(desk.text(), BRACKET.replace("width = 80", "width = 101"));
+    assert_at(handle(&desk, "width").0.into(), [101.0, 20.0, 5.0]);
+}
+
+#[test]
+fn a_gap_has_a_handle_which_stops_at_the_end_of_its_range() {
+    let text = "param lift = 3 in 0..9\na = block(20, 20, 5)\nb = block(8, 8, 8)
+both = a + b where { mate(b.bottom, a.top, gap = 2 * lift) }\noutput both";
+    let mut desk = Desk::new(text);
+    assert_at(handle(&desk, "lift").1.into(), [0.0, 0.0, 2.0]);
+    desk.drag(&[[4.0, 4.0, 19.0], [4.0, 4.0, 23.0]]);
+    assert_has(&desk.text(), "lift = 5 in");
+    desk.drag(&[[4.0, 4.0, 23.0], [4.0, 4.0, 0.0]]);
+    assert_has(&desk.text(), "lift = 0 in");
+}
+
+#[test]
+fn dragging_the_four_bars_crank_turns_it_past_the_end_of_its_range() {
+    let mut desk = Desk::new(include_str!("../../../../scripts/four-bar.csg"));
+    let on_crank = |degrees: f64| [9.0 * degrees.to_radians().cos(), 9.0 * degrees.to_radians().sin(), 8.0];
+    desk.drag(&[50.0, 10.0, -30.0, -70.0].map(on_crank));
+    assert_has(&desk.text(), "param crank_angle = 290 in");
+}
+
+#[test]
+fn a_solve_follows_its_compiled_model_and_stays_put_where_it_has_no_answer() {
+    let text = "param side = 5 in 1..9\ns = solve { a = [0, 0]; b = [6, 0]; c = ~[3, 3]\ndistance(a, c) == side; distance(b, c) == side }";
+    let mut desk = Desk::new(text);
+    for side in [3.25, 2.0] {
+        desk.act(|bench| bench.slide(Name::new("side"), side));
+        assert_at(desk.point("s.c"), [3.0, 1.25, 0.0]);
+    }
+    assert!(desk.problems().any(|problem| problem.is_error));
+}
