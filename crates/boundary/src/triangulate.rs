@@ -15,6 +15,12 @@ pub(crate) struct Filling {
 }
 
 impl Filling {
+    /// Records the piece of the next edge. A piece is numbered by its first edge, and is whole by then.
+    pub fn note_edge(&mut self, piece: usize) {
+        self.ends.extend((piece == self.pieces.len()).then_some(self.triangles.len()));
+        self.pieces.push(piece);
+    }
+
     /// In the order of the pieces' numbers.
     pub fn triangles_by_piece(&self) -> impl Iterator<Item = &[[usize; 3]]> {
         [0].iter().chain(&self.ends).zip(&self.ends).map(|(&from, &to)| &self.triangles[from..to])
@@ -38,7 +44,17 @@ fn vertex(point: &Vec2) -> Point2<f64> {
 
 impl Delaunay {
     pub fn new(points: &[Vec2], edges: &[[usize; 2]]) -> Option<Delaunay> {
-        let (vertices, mut crosses) = (points.iter().map(vertex).collect(), false);
+        // Points on a circle or a grid tie in every test, and ties take exact arithmetic, which is many times slower.
+        let reach = 2e-14 * points.iter().map(|point| point.amax()).fold(0.0, f64::max);
+        let shaken = |(index, point): (usize, &Vec2)| {
+            let bits = (index as u64 + 1).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            vertex(
+                &(point
+                    + Vec2::new(f64::from((bits >> 32) as i32), f64::from(bits as i32))
+                        * (reach / f64::from(i32::MAX))),
+            )
+        };
+        let (vertices, mut crosses) = (points.iter().enumerate().map(shaken).collect(), false);
         let inner =
             ConstrainedDelaunayTriangulation::try_bulk_load_cdt(vertices, edges.to_vec(), |_| crosses = true).ok()?;
         (!crosses && inner.num_vertices() == points.len()).then_some(Delaunay(inner))
@@ -80,8 +96,7 @@ impl Delaunay {
                     pending.push(side.rev().face());
                 }
             }
-            filling.ends.extend((piece_of[seed.index()] == number).then_some(filling.triangles.len()));
-            filling.pieces.push(piece_of[seed.index()]);
+            filling.note_edge(piece_of[seed.index()]);
         }
         Some(filling)
     }

@@ -257,18 +257,12 @@ fn collect_changing(ops: &[Op], across: u32, is_inside: &mut impl FnMut(u32) -> 
     }
 }
 
-/// Appends what is left of the node to `out`, or appends nothing and returns its constant value.
-fn prune(ops: &[Op], boxes: &[Aabb], probe: &impl Probe, out: &mut Vec<Op>) -> Option<bool> {
+/// [`prune`], for a node whose guard, if it is one, the region meets.
+fn prune_inner(ops: &[Op], boxes: &[Aabb], probe: &impl Probe, out: &mut Vec<Op>) -> Option<bool> {
     let (op, start) = (ops[0], out.len());
     match op {
         Op::Constant(value) => Some(value),
-        Op::Side { sheet, inside, .. } => {
-            let known = probe.inside(sheet).map(|side| side == inside);
-            if known.is_none() {
-                out.push(op);
-            }
-            known
-        }
+        Op::Side { .. } => prune(ops, boxes, probe, out),
         Op::All { .. } | Op::Any { .. } => {
             let deciding = matches!(op, Op::Any { .. });
             out.push(op);
@@ -278,7 +272,6 @@ fn prune(ops: &[Op], boxes: &[Aabb], probe: &impl Probe, out: &mut Vec<Op>) -> O
             }
             close_junction(out, start, deciding)
         }
-        Op::Guard { bounds, outside, .. } if !probe.meets(&boxes[bounds as usize]) => Some(outside),
         Op::Guard { .. } => {
             out.push(op);
             let known = prune(&ops[1..], boxes, probe, out);
@@ -291,6 +284,23 @@ fn prune(ops: &[Op], boxes: &[Aabb], probe: &impl Probe, out: &mut Vec<Op>) -> O
             known
         }
         Op::Choice { .. } => prune_choice(ops, boxes, probe, out),
+    }
+}
+
+/// Appends what is left of the node to `out`, or appends nothing and returns its constant value.
+/// Most nodes are sides, or guards that the region misses, and these need no call.
+#[inline(always)]
+fn prune(ops: &[Op], boxes: &[Aabb], probe: &impl Probe, out: &mut Vec<Op>) -> Option<bool> {
+    match ops[0] {
+        Op::Side { sheet, inside, .. } => {
+            let known = probe.inside(sheet).map(|side| side == inside);
+            if known.is_none() {
+                out.push(ops[0]);
+            }
+            known
+        }
+        Op::Guard { bounds, outside, .. } if !probe.meets(&boxes[bounds as usize]) => Some(outside),
+        _ => prune_inner(ops, boxes, probe, out),
     }
 }
 

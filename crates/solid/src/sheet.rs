@@ -27,6 +27,13 @@ struct Stretch {
     least_scale: f64,
 }
 
+impl Stretch {
+    #[inline(never)]
+    fn level(&self, surface: &Surface, point: Vec3) -> f64 {
+        surface.level(self.to_local.point(point)) * self.least_scale
+    }
+}
+
 /// How a stretch of a curve meets a sheet.
 #[derive(Clone, Debug, Default)]
 pub struct Cut {
@@ -65,11 +72,11 @@ impl Sheet {
     }
 
     /// Negative inside and positive outside. No larger than the distance to the sheet.
-    #[inline]
+    #[inline(always)]
     pub fn level(&self, point: Vec3) -> f64 {
         match &self.stretch {
             None => self.surface.level(point),
-            Some(stretch) => self.surface.level(stretch.to_local.point(point)) * stretch.least_scale,
+            Some(stretch) => stretch.level(&self.surface, point),
         }
     }
 
@@ -86,6 +93,10 @@ impl Sheet {
     /// Whether the zone is inside, if it lies on one side by more than `margin`.
     #[inline]
     pub fn side_of(&self, zone: &Zone, margin: f64) -> Option<bool> {
+        if let Surface::Plane { normal, .. } = self.surface {
+            let level = self.surface.level(zone.center);
+            return (level.abs() > zone.spread(normal) + margin).then_some(level < 0.0);
+        }
         match &self.stretch {
             None => side_of(&self.surface, zone, margin),
             Some(stretch) => side_of(&self.surface, &zone.moved(&stretch.to_local), margin / stretch.least_scale),
@@ -160,22 +171,21 @@ impl Sheet {
                 cut.touches.push(next.0);
             } else if let Some(last) = last.replace(next).filter(|last| (last.1 < 0.0) != (next.1 < 0.0)) {
                 let known = closed_form(&self.surface, &curve, last.1 < 0.0).filter(|s| (last.0..=next.0).contains(s));
-                cut.crossings.push(known.unwrap_or_else(|| zeros::between(level, last, next)));
+                cut.crossings.push(known.unwrap_or_else(|| {
+                    crossing(&self.surface, &curve, [last, next].map(|(s, level)| (s, level / scale)))
+                }));
             }
         }
         cut
     }
 }
 
-#[inline]
 fn side_of(surface: &Surface, zone: &Zone, margin: f64) -> Option<bool> {
     let level = surface.level(zone.center);
-    let reach = if let Surface::Plane { normal, .. } = surface { zone.spread(*normal) } else { zone.radius };
-    if level.abs() > reach + margin {
+    if level.abs() > zone.radius + margin {
         return Some(level < 0.0);
     }
     match *surface {
-        Surface::Plane { .. } => None,
         Surface::Torus { center, axis, major, minor } => {
             let beyond_height = (zone.center - center).dot(&axis).abs() - zone.spread(axis) > minor + margin;
             let ring = |radius| side_of(&Surface::Cylinder { point: center, axis, radius }, zone, margin);
@@ -185,6 +195,18 @@ fn side_of(surface: &Surface, zone: &Zone, margin: f64) -> Option<bool> {
         _ if level > 0.0 => (level > zone.spread(surface.normal(zone.center)) + margin).then_some(false),
         _ => zone.corners().all(|corner| surface.level(corner) < -margin).then_some(true),
     }
+}
+
+/// The one crossing between two parameters, which are given with their levels.
+fn crossing(surface: &Surface, curve: &Curve, [from, to]: [(f64, f64); 2]) -> f64 {
+    let (middle, half) = ((from.0 + to.0) / 2.0, (to.0 - from.0) / 2.0);
+    let (Curve::Ellipse { center, .. }, true) = (*curve, half < 0.6 * PI) else {
+        return zeros::between(|s| surface.level(curve.at(s)), from, to);
+    };
+    // By the tangent of the half angle, a point needs no sine or cosine.
+    let (u, v, limit) = (curve.at(middle) - center, curve.velocity(middle), (half / 2.0).tan());
+    let level = |x: f64| surface.level(center + (u * (1.0 - x * x) + v * (2.0 * x)) / (1.0 + x * x));
+    middle + 2.0 * zeros::between(level, (-limit, from.1), (limit, to.1)).atan()
 }
 
 /// Where a line leaves or enters a plane, sphere or cylinder.

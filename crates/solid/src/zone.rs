@@ -10,6 +10,8 @@ pub struct Zone {
     /// No point of it is farther from the centre.
     pub radius: f64,
     bounds: Aabb,
+    /// It is all but its own bounds.
+    is_upright: bool,
 }
 
 impl Zone {
@@ -17,7 +19,8 @@ impl Zone {
         let [a, b, c] = half;
         let skew = 2.0 * (a.dot(&b).abs() + b.dot(&c).abs() + c.dot(&a).abs());
         let radius = (a.norm_squared() + b.norm_squared() + c.norm_squared() + skew).sqrt();
-        Zone { center, half, radius, bounds: Aabb::around(center, a.abs() + b.abs() + c.abs()) }
+        let is_upright = half.iter().all(|edge| edge.abs().sum() <= 1.01 * edge.amax());
+        Zone { center, half, radius, is_upright, bounds: Aabb::around(center, a.abs() + b.abs() + c.abs()) }
     }
 
     pub fn of_box(bounds: &Aabb) -> Zone {
@@ -32,9 +35,10 @@ impl Zone {
     /// False only if it misses the box. It sees that a slanted segment or plate passes a box by.
     #[inline]
     pub fn meets(&self, other: &Aabb) -> bool {
-        if !self.bounds.overlaps(other) {
-            return false;
-        }
+        self.bounds.overlaps(other) && (self.is_upright || self.meets_slantwise(other))
+    }
+
+    fn meets_slantwise(&self, other: &Aabb) -> bool {
         let (offset, half) = (other.center() - self.center, (other.high - other.low) / 2.0);
         let separates = |axis: Vec3| offset.dot(&axis).abs() > half.dot(&axis.abs()) + self.spread(axis);
         let edge = self.half[0];

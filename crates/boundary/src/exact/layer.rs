@@ -6,6 +6,7 @@ use quadra_geometry::{Vec2, Vec3};
 use quadra_solid::Sheet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bands;
 use super::graph::Graph;
 use super::layout::Layout;
 use crate::triangulate::{self, Delaunay, Filling};
@@ -138,6 +139,14 @@ impl Layer<'_> {
     pub fn filled(&self, polygons: &mut Polygons, tolerance: f64) -> Option<Filling> {
         if self.layout.chart.is_flat() {
             return triangulate::region(&polygons.places, &polygons.sides);
+        }
+        let is_near =
+            |triangle: &[usize; 3]| self.worst_point(triangle.map(|node| polygons.points[node]), tolerance).is_none();
+        if !self.layout.chart.is_doubly_curved()
+            && let Some(filling) =
+                bands::filled(&polygons.places, &polygons.sides).filter(|filling| filling.triangles.iter().all(is_near))
+        {
+            return Some(filling);
         }
         let far = Vec2::repeat(f64::INFINITY);
         let [low, high] =

@@ -5,6 +5,7 @@
 //! into vertices (`graph`). Each sheet is then cut open along seams (`layout`) and triangulated in its own chart
 //! (`layer`, `tiling`), which gives the mesh, and also tells which loops belong to which face (`faces`).
 
+mod bands;
 mod clusters;
 mod faces;
 mod geometry;

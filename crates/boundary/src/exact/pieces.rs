@@ -117,32 +117,48 @@ impl Kernel<'_> {
     /// Each sheet through the curve leaves it in two directions, and may be boundary in either. Returns the faces that
     /// end here, and in how many directions there is boundary.
     fn around(&self, stage: &Stage, point: Vec3, direction: Vec3) -> (Uses, usize) {
-        let sheet = |rank: usize| self.model.sheet(stage.sheets[rank]);
-        let levels: SmallVec<[f64; 16]> = (0..stage.sheets.len()).map(|rank| sheet(rank).level(point)).collect();
-        let mut inside: SmallVec<[bool; 16]> = levels.iter().map(|&level| level < 0.0).collect();
-        let carriers = (0..levels.len()).filter(|&rank| levels[rank].abs() <= self.on_sheet());
-        let carriers: SmallVec<[(usize, Vec3); 4]> = carriers.map(|rank| (rank, sheet(rank).normal(point))).collect();
+        let sheet = |number: u32| self.model.sheet(number);
+        let mut carriers = SmallVec::<[(u32, Vec3); 4]>::new();
+        for &number in
+            stage.sheets.iter().filter(|&&number| sheet(number).level(point).abs() <= self.on_sheet()).take(64)
+        {
+            carriers.push((number, sheet(number).normal(point)));
+        }
+        // Each wedge between the sheets is seen from two of them. A bit says which side of a carrier it is on.
+        let mut wedges = SmallVec::<[(u64, bool); 8]>::new();
+        let mut is_solid = |sides: u64| {
+            let known = wedges.iter().find(|wedge| wedge.0 == sides).map(|wedge| wedge.1);
+            let mut inside = |number: u32| {
+                carriers
+                    .iter()
+                    .position(|carrier| carrier.0 == number)
+                    .map_or_else(|| sheet(number).level(point) < 0.0, |rank| sides >> rank & 1 == 1)
+            };
+            known.unwrap_or_else(|| {
+                wedges.push((sides, stage.formula.holds(&mut inside)));
+                wedges[wedges.len() - 1].1
+            })
+        };
         let (mut uses, mut faces) = (Uses::new(), 0);
-        for &(own, normal) in &carriers {
+        for (own_rank, &(own, normal)) in carriers.iter().enumerate() {
             let [left, right] = [1.0, -1.0].map(|sense| {
-                let away = normal.cross(&direction) * sense;
-                for &(other, other_normal) in carriers.iter().filter(|carrier| carrier.0 != own) {
+                let (away, mut sides) = (normal.cross(&direction) * sense, 0);
+                for (rank, &(other, other_normal)) in
+                    carriers.iter().enumerate().filter(|carrier| carrier.0 != own_rank)
+                {
                     let slope = other_normal.dot(&away);
-                    inside[other] =
-                        if slope.abs() > TANGENT { slope } else { self.rise(sheet(own), sheet(other), point, away) }
-                            < 0.0;
+                    let rise =
+                        if slope.abs() > TANGENT { slope } else { self.rise(sheet(own), sheet(other), point, away) };
+                    sides |= u64::from(rise < 0.0) << rank;
                 }
-                let [inner, outer] = [true, false].map(|side| {
-                    inside[own] = side;
-                    stage.formula.holds(&mut |sheet| inside[stage.sheets.partition_point(|&other| other < sheet)])
-                });
-                (inner != outer).then_some(inner)
+                let inner = is_solid(sides | 1 << own_rank);
+                (inner != is_solid(sides)).then_some(inner)
             });
             faces += usize::from(left.is_some()) + usize::from(right.is_some());
             let sides = [(left, true), (right, false)].into_iter().filter(|_| left != right);
-            uses.extend(sides.filter_map(|(faces_out, is_left)| {
-                Some(Use { sheet: stage.sheets[own], faces_out: faces_out?, is_left })
-            }));
+            uses.extend(
+                sides.filter_map(|(faces_out, is_left)| Some(Use { sheet: own, faces_out: faces_out?, is_left })),
+            );
         }
         (uses, faces)
     }

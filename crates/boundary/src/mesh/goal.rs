@@ -1,6 +1,7 @@
 //! What a mesh must come to, and whether it does.
 
 use quadra_solid::{Measures, Model, SolidError};
+use rayon::prelude::*;
 
 use super::{Mesh, Method, Soup, manifold, weld};
 
@@ -26,7 +27,11 @@ impl<'a> Goal<'a> {
     /// `None` if it is not closed, or has a collapsed triangle.
     pub fn finished(&self, soup: Soup, method: Method) -> Option<Mesh> {
         let (soup, pinches) = manifold::separated(&weld::welded(soup, 2.0 * self.rounding))?;
-        let is_sound = soup.triangles.iter().all(|triangle| weld::sliver(&soup.vertices, triangle, 0.0).is_none());
+        let is_sound = soup
+            .triangles
+            .par_iter()
+            .with_min_len(4096)
+            .all(|triangle| weld::sliver(&soup.vertices, triangle, 0.0).is_none());
         is_sound.then_some(Mesh {
             vertices: soup.vertices,
             triangles: soup.triangles,

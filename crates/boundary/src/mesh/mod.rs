@@ -7,6 +7,7 @@ mod weld;
 
 use quadra_geometry::Vec3;
 use quadra_solid::{Measures, Model, SolidError};
+use rayon::prelude::*;
 use thiserror::Error;
 
 use crate::{Cause, exact, faceted};
@@ -147,27 +148,31 @@ impl Mesh {
         }
     }
 
+    #[inline]
     pub fn points(&self, triangle: &Triangle) -> [Vec3; 3] {
-        triangle.corners.map(|corner| self.vertices[corner as usize])
+        let [a, b, c] = triangle.corners;
+        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 
     /// Outward, and twice as long as the triangle's area.
+    #[inline]
     pub fn normal(&self, triangle: &Triangle) -> Vec3 {
         let [a, b, c] = self.points(triangle);
         (b - a).cross(&(c - a))
     }
 
     pub fn area(&self) -> f64 {
-        self.triangles.iter().map(|triangle| self.normal(triangle).norm()).sum::<f64>() / 2.0
+        self.sum(|triangle| self.normal(triangle).norm()) / 2.0
     }
 
     pub fn volume(&self) -> f64 {
         let origin = self.vertices.first().copied().unwrap_or_default();
-        self.triangles
-            .iter()
-            .map(|triangle| self.normal(triangle).dot(&(self.points(triangle)[0] - origin)))
-            .sum::<f64>()
-            / 6.0
+        self.sum(|triangle| self.normal(triangle).dot(&(self.points(triangle)[0] - origin))) / 6.0
+    }
+
+    /// In blocks of a fixed size, so that the result does not depend on the number of threads.
+    fn sum(&self, term: impl Fn(&Triangle) -> f64 + Sync) -> f64 {
+        self.triangles.par_chunks(8192).map(|block| block.iter().map(&term).sum()).collect::<Vec<f64>>().iter().sum()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Rounding a mesh to 32-bit floats without leaving a collapsed triangle. Every step keeps it closed.
 
 use quadra_geometry::Vec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -15,18 +16,17 @@ pub(super) fn welded(mut soup: Soup, least: f64) -> Soup {
         *vertex = vertex.map(|x| if x.abs() < least / 32.0 { 0.0 } else { f64::from(x as f32) });
     }
     let mut sets = Sets::new(soup.vertices.len());
-    let mut first_at = FxHashMap::with_capacity_and_hasher(soup.vertices.len(), Default::default());
-    let mut is_changed = false;
-    for (index, vertex) in soup.vertices.iter().enumerate() {
-        let first = *first_at.entry(<[f64; 3]>::from(*vertex).map(|x| (x as f32).to_bits())).or_insert(index as u32);
-        is_changed |= sets.join(first, index as u32);
-    }
     for round in 0..ROUNDS {
         // Later rounds only undo what is really collapsed, lest a thin part be eaten away bit by bit.
         let least = if round < ROUNDS / 2 { least } else { least * 1e-3 };
-        let slivers: Vec<Triangle> =
-            soup.triangles.iter().copied().filter(|t| sliver(&soup.vertices, t, least).is_some()).collect();
-        if slivers.is_empty() && !is_changed {
+        let slivers: Vec<Triangle> = soup
+            .triangles
+            .par_iter()
+            .with_min_len(4096)
+            .copied()
+            .filter(|t| sliver(&soup.vertices, t, least).is_some())
+            .collect();
+        if slivers.is_empty() {
             break;
         }
         for (a, b) in slivers.iter().flat_map(|triangle| sides(triangle.corners)) {
@@ -40,7 +40,6 @@ pub(super) fn welded(mut soup: Soup, least: f64) -> Soup {
         soup.triangles.retain(|triangle| sides(triangle.corners).all(|(a, b)| a != b));
         Flipper::new(&mut soup, least).run();
         cancel_pairs(&mut soup.triangles);
-        is_changed = false;
     }
     soup
 }

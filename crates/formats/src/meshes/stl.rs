@@ -12,10 +12,10 @@ pub fn write(parts: &[MeshPart], out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&count.to_le_bytes())?;
     for mesh in parts.iter().map(|part| part.mesh) {
         for triangle in &mesh.triangles {
-            let vectors = [mesh.normal(triangle).normalize()].into_iter().chain(mesh.points(triangle));
+            let (normal, [a, b, c]) = (mesh.normal(triangle).normalize(), mesh.points(triangle));
             let mut record = [0; 50];
-            for (bytes, number) in record.chunks_exact_mut(4).zip(vectors.flat_map(single)) {
-                bytes.copy_from_slice(&number.to_le_bytes());
+            for (index, number) in [single(normal), single(a), single(b), single(c)].as_flattened().iter().enumerate() {
+                record[4 * index..4 * index + 4].copy_from_slice(&number.to_le_bytes());
             }
             out.write_all(&record)?;
         }

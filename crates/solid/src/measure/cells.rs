@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use quadra_geometry::{Aabb, Vec3};
+use quadra_geometry::{Aabb, Surface, Vec3};
 use smallvec::SmallVec;
 
 use super::discs::{self, Disc};
 use super::sweep::Cell;
-use crate::{Chart, Formula, Model, Probe, Sides, Window};
+use crate::{Chart, Formula, Model, Probe, Sheet, Sides, Window};
 
 /// A cell that more sheets cross than this is halved, for as long as halving helps.
 const FEW: f64 = 5.0;
@@ -161,10 +161,13 @@ impl Probe for PolygonProbe<'_> {
     }
 
     fn inside(&self, sheet: u32) -> Option<bool> {
-        let sheet = Some(self.model.sheet(sheet)).filter(|sheet| sheet.is_plane())?;
-        let levels = self.corners.iter().map(|&corner| sheet.level(corner));
-        let (low, high) =
-            levels.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), level| (low.min(level), high.max(level)));
-        (low >= -sheet.noise || high <= sheet.noise).then_some(low + high < 0.0)
+        let &Sheet { surface: Surface::Plane { point, normal }, noise, .. } = self.model.sheet(sheet) else {
+            return None;
+        };
+        let (mut is_behind, mut is_ahead) = (false, false);
+        for level in self.corners.iter().map(|corner| (corner - point).dot(&normal)) {
+            (is_behind, is_ahead) = (is_behind | (level < -noise), is_ahead | (level > noise));
+        }
+        (!(is_behind && is_ahead)).then_some(is_behind)
     }
 }
