@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time a 1024x768 picture of each model in benches/pictures beside OpenSCAD's preview, as whole processes.
+"""Time a 1024x768 picture of each model in benches/models beside OpenSCAD's preview, as whole processes.
 
 Needs `openscad` and `xvfb-run`, and a release build: `cargo build --release`.
 """
@@ -59,7 +59,7 @@ def main() -> None:
     print(f"Medians of {arguments.runs} runs on {os.cpu_count()} cores\n")
     print("| " + " | ".join(COLUMNS) + " |\n" + "|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as folder:
-        for model in sorted((HERE / "pictures").glob("*.csg")):
+        for model in sorted((HERE / "models").glob("*.csg")):
             cells = row(model, arguments.quadra, arguments.runs, Path(folder) / "picture.png")
             print("| " + " | ".join(cells) + " |", flush=True)
 

@@ -3,6 +3,7 @@
 mod batch;
 mod command_line;
 mod editors;
+mod exports;
 mod formatting;
 mod gallery;
 mod harness;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use quadra_geometry::{Surface, Vec2, Vec3, reject};
+use quadra_geometry::{Surface, Vec2, Vec3, perpendicular, reject};
 use quadra_solid::{Chart, Curve, zeros};
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
@@ -310,7 +310,15 @@ fn polar_axis<'l>(center: Vec3, links: impl Iterator<Item = &'l Link> + Clone) -
         let (height, (sin, cos)) = (1.0 - f64::from(i) / 40.0, (2.399_963 * f64::from(i)).sin_cos());
         (Vec2::new(cos, sin) * (1.0 - height * height).sqrt()).push(height)
     });
-    let candidates = links.filter_map(axis_of).take(6).chain(spread);
+    // A small face lies best on the equator, where it needs no seam.
+    let across = directions
+        .iter()
+        .map(|direction| direction.1)
+        .sum::<Vec3>()
+        .try_normalize(0.5 * directions.len() as f64)
+        .map(perpendicular);
+    let whole_circles = links.clone().filter(|link| link.ends.is_none()).filter_map(axis_of).take(6);
+    let candidates = whole_circles.chain(across).chain(links.filter_map(axis_of).take(6)).chain(spread);
     let clear = candidates.clone().find(|axis| clearance(axis) >= 0.25);
     clear.or_else(|| candidates.max_by(|a, b| clearance(a).total_cmp(&clearance(b)))).unwrap_or(Vec3::z())
 }
