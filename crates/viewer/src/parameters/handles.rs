@@ -14,6 +14,8 @@ use std::sync::atomic::AtomicBool;
 const MOST_PARAMETERS: usize = 48;
 /// Of a slider's range.
 const NUDGE: f64 = 1e-4;
+/// Between two handles, as a share of the size of the later one's primitive.
+const ELBOW_ROOM: f64 = 0.12;
 /// In millimetres for each unit of a parameter: anything less is rounding.
 const LEAST_RATE: f64 = 1e-4;
 
@@ -120,7 +122,10 @@ struct Nudge<'a> {
     parts: Vec<(&'a [Instance], &'a [Instance])>,
 }
 
-impl Nudge<'_> {
+/// Scores a spot of a primitive, before and after, and gives its velocity.
+type Rate<'a> = fn(&Nudge<'a>, &Instance, &Instance, Spot) -> Option<(f64, Vec3)>;
+
+impl<'a> Nudge<'a> {
     fn add_to(&self, holds: &mut Holds) {
         let sizing = self.best(&holds.handles, Nudge::resized);
         let is_pose = sizing.is_none() && self.parts.iter().all(|(old, new)| self.is_rigid(old, new));
@@ -132,20 +137,22 @@ impl Nudge<'_> {
         holds.handles.extend(sizing.or_else(|| self.best(&holds.handles, Nudge::shifted)));
     }
 
-    /// On the first primitive with a spot that `rate` scores, the highest scoring spot that no other handle has.
-    fn best(
-        &self,
-        taken: &[Handle],
-        rate: impl Fn(&Self, &Instance, &Instance, Spot) -> Option<(f64, Vec3)>,
-    ) -> Option<Handle> {
+    /// Clear of the other handles if it can be, and at least not on one.
+    fn best(&self, taken: &[Handle], rate: Rate<'a>) -> Option<Handle> {
+        let place = |other: &Handle| Some(other.spot.placed(&self.parts[other.part].0[other.instance])?.0);
+        let taken: Vec<Vec3> = taken.iter().filter_map(place).collect();
+        [ELBOW_ROOM, 1e-6].into_iter().find_map(|room| self.first(&taken, room, rate))
+    }
+
+    /// On the first primitive with a spot that `rate` scores and that has `room`, the highest scoring such spot.
+    fn first(&self, taken: &[Vec3], room: f64, rate: Rate<'a>) -> Option<Handle> {
         self.parts.iter().enumerate().find_map(|(part, (old, new))| {
             old.iter().zip(*new).enumerate().find_map(|(instance, (old, new))| {
-                let is_free = |spot: &Spot| {
-                    taken.iter().all(|other| (other.part, other.instance, other.spot) != (part, instance, *spot))
+                let is_clear = |(point, _): (Vec3, Vec3)| {
+                    taken.iter().all(|other| (other - point).norm() > room * old.bounds.diagonal())
                 };
-                let rated = Spot::all(&old.primitive)
-                    .filter(is_free)
-                    .filter_map(|spot| Some((spot, rate(self, old, new, spot)?)));
+                let clear = Spot::all(&old.primitive).filter(|spot| spot.placed(old).is_some_and(is_clear));
+                let rated = clear.filter_map(|spot| Some((spot, rate(self, old, new, spot)?)));
                 let (spot, (_, velocity)) =
                     rated.reduce(|best, next| if next.1.0 > 1.01 * best.1.0 { next } else { best })?;
                 Some(Handle { name: self.name, part, instance, spot, velocity })

@@ -1,6 +1,7 @@
 //! The workbench, driven as a window would drive it.
 
 mod figures;
+mod monkey;
 mod parameters;
 mod seeing;
 mod sketching;
