@@ -65,7 +65,7 @@ for expression, volume, faces in CASES:
 # Two pipes of one size cross in ellipses, and of two sizes in splines.
 (crossing,) = read("rod = cylinder(1, 4, true)\npart = rod * rod at rotate(90, X)")
 check("crossing", [crossing], 16 / 3)
-assert kinds(crossing.Edges()) == {"ELLIPSE": 4}
+assert kinds(crossing.Faces()) == {"CYLINDER": 4} and set(kinds(crossing.Edges())) == {"ELLIPSE"}
 (viviani,) = read("part = sphere(2) * cylinder(1, 9, true) at translate(1, 0)")
 check("viviani", [viviani], 16 * (3 * PI - 4) / 9)
 

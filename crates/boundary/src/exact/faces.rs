@@ -97,7 +97,7 @@ impl Boundary {
 type Loops = Vec<(f64, Vec<Walk>)>;
 
 /// A face, and its triangles as they face out of the solid.
-type Tiled = (Face, Vec<[Vec3; 3]>);
+pub(super) type Tiled = (Face, Vec<[Vec3; 3]>);
 
 impl Kernel<'_> {
     fn pinched(&self, point: Vec3) -> BoundaryError {
@@ -110,8 +110,10 @@ impl Kernel<'_> {
             .links
             .par_iter()
             .map(|link| Ok(Edge { ends: link.ends.unwrap_or_default(), geometry: self.geometry(graph, link)? }));
-        let edges = edges.collect::<Vec<Result<Edge, BoundaryError>>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-        let faces: Vec<Tiled> = tiling.tiles.par_iter().flat_map_iter(|tile| self.faces(tile)).collect();
+        let mut edges =
+            edges.collect::<Vec<Result<Edge, BoundaryError>>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut faces: Vec<Tiled> = tiling.tiles.par_iter().flat_map_iter(|tile| self.faces(tile)).collect();
+        super::rejoin::across_seams(&mut faces, &mut edges, |edge| graph.links[edge as usize].seam.is_some());
         let lumps = lumps(&faces, edges.len()).ok_or(Cause::OpenEdges)?;
         // Lumps may touch each other, but not every reader takes a shell that touches itself.
         let pinches = mesh::distinct(graph.pinches.clone(), 1e-3 * self.model.tolerance().size);

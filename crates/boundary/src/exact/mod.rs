@@ -17,6 +17,7 @@ mod meetings;
 mod path;
 mod pieces;
 mod pinches;
+mod rejoin;
 mod sampling;
 mod section;
 mod spline;
