@@ -50,7 +50,7 @@ impl Family {
             let tree = maker.tree(count);
             match self {
                 Family::Disguised => tree.at(Step::Scale([size; 3])),
-                _ if seed % 5 == 0 => tree,
+                _ if seed.is_multiple_of(5) => tree,
                 _ => tree.at(Step::Rotate(angle, TILT)),
             }
         })

@@ -92,6 +92,6 @@ fn pinches_are_found_and_cusps_are_not_taken_for_them() {
     at(Operation::Union, placed(Leaf::Sphere(1.0), [1.0, 2.0, 5.0]), [1.0, 2.0]);
     at(Operation::Union, placed(Leaf::Cone(0.0, 1.0, 2.0), [1.0, 2.0, 4.0]), [1.0, 2.0]);
     at(Operation::Difference, placed(Leaf::Cylinder(1.0, 4.0), [1.0, 2.0, 0.0]), [0.0, 2.0]);
-    assert_eq!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [2.0, 2.0, 4.0])), [Vec3::zeros(); 0]);
-    assert_eq!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [4.0, 2.0, 0.0])), [Vec3::zeros(); 0]);
+    assert!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [2.0, 2.0, 4.0])).is_empty());
+    assert!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [4.0, 2.0, 0.0])).is_empty());
 }
