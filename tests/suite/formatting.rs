@@ -67,7 +67,7 @@ fn any_spacing_is_laid_out_once_and_for_all_with_its_comments_and_its_results() 
         quadra::Script::new("m.csg", text).run().diagnostics().iter().map(|d| d.is_error()).collect::<Vec<_>>()
     };
     let (mut below, mut count) = (dice(11), 0);
-    for folder in ["scripts", "tests/language", "benches/solving", "benches/pictures"] {
+    for folder in ["scripts", "tests/language", "benches/solving", "benches/models"] {
         let texts = project_files(folder, "csg").into_iter().map(|path| std::fs::read_to_string(path).unwrap());
         for case in texts.flat_map(|text| text.split("# ---").map(|case| format!("#{case}")).collect::<Vec<_>>()) {
             for round in 0..6 {

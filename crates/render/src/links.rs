@@ -1,4 +1,4 @@
-//! Placing edges to within an eighth of a pixel, by tracing along the links between neighbouring pixels that differ.
+//! Placing edges to an eighth of a pixel, by tracing along the links between neighbouring pixels that differ.
 
 use quadra_geometry::Vec2;
 use smallvec::SmallVec;
@@ -8,8 +8,8 @@ use crate::grid::{Grid, Sample, TILE, Tile, center};
 use crate::light::{Lighting, Rgba};
 use crate::{Quality, Viewport, trace};
 
-/// The samples along a link: as many as are lit at once.
-const STEPS: usize = 4;
+/// The samples along a link.
+const STEPS: usize = 8;
 /// How dark a line is between tangent faces, at a sharp crease, and where one thing passes before another.
 const FAINT: f32 = 0.22;
 const CREASE: f32 = 0.92;
@@ -113,14 +113,15 @@ impl Linker<'_> {
             link.strokes.extend(self.stroke(link, last, stop));
             last = stop;
         }
-        let half_of = |step: usize| step / (STEPS / 2);
-        let is_foreign = |step: &usize| !is_alike(&between[*step], ends[half_of(*step)]);
-        if (0..between.len()).any(|step| is_foreign(&step)) {
-            let colors =
-                self.lighting.colors(std::array::from_fn(|step| (&between[step], link.point(share(step)), 1.0)));
-            for step in (0..STEPS).filter(is_foreign) {
-                link.halves[half_of(step)].share += 1.0 / STEPS as f32;
-                link.halves[half_of(step)].color += colors[step] / STEPS as f32;
+        for (half, samples) in between.chunks_exact(STEPS / 2).enumerate() {
+            let is_foreign = |step: &usize| !is_alike(&samples[*step], ends[half]);
+            if (0..STEPS / 2).any(|step| is_foreign(&step)) {
+                let place = |step: usize| link.point(share(half * STEPS / 2 + step));
+                let colors = self.lighting.colors(std::array::from_fn(|step| (&samples[step], place(step), 1.0)));
+                for step in (0..STEPS / 2).filter(is_foreign) {
+                    link.halves[half].share += 1.0 / STEPS as f32;
+                    link.halves[half].color += colors[step] / STEPS as f32;
+                }
             }
         }
     }
