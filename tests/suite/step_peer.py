@@ -77,7 +77,7 @@ assert sorted(len(lump.Shells()) for lump in lumps) == [1, 1, 2]
 read('épée = color(block(1, 1, 1), "red")\n軸 = cylinder(1, 2) at translate(5, 0)\npart = assembly(épée, 軸)')
 assembly = cq.Assembly.importStep(str(FILE))
 assert [child.name for child in assembly.children] == ["épée", "軸"]
-assert assembly.children[0].color.toTuple() == (1, 0, 0, 1)
+assert [round(channel, 9) for channel in assembly.children[0].color.toTuple()] == [1, 0, 0, 1]
 
 # The exact measures share no method with Open CASCADE's, nor with the boundary.
 for script in sorted((Path(__file__).parents[2] / "scripts").glob("*.csg")):

@@ -130,7 +130,12 @@ impl Kernel<'_> {
             return Err(self.pinched(point));
         }
         let vertices = graph.vertices.iter().map(|vertex| vertex.at).collect();
-        Ok(Boundary { vertices, edges, faces: faces.into_iter().map(|face| face.0).collect(), lumps, pinches })
+        let boundary =
+            Boundary { vertices, edges, faces: faces.into_iter().map(|face| face.0).collect(), lumps, pinches };
+        match boundary.faces.iter().find_map(|face| Some((boundary.doubtful_cusp(face)?, face.sheet))) {
+            Some((place, sheet)) => Err(BoundaryError::at(Cause::SelfTouchingFace, place, [sheet])),
+            None => Ok(boundary),
+        }
     }
 
     fn faces(&self, Tile { layer, polygons, filling }: &Tile) -> Vec<Tiled> {

@@ -7,6 +7,7 @@
 
 mod bands;
 mod clusters;
+mod cusps;
 mod faces;
 mod geometry;
 mod graph;
@@ -48,6 +49,8 @@ pub enum Cause {
     OpenEdges,
     #[error("the edges of a face cross each other")]
     TangledFace,
+    #[error("a face touches itself where two of its edges are tangent")]
+    SelfTouchingFace,
     #[error("a face does not have the area that it should")]
     WrongArea,
     #[error("an edge cannot be written accurately enough")]
@@ -111,7 +114,7 @@ impl<'a> Kernel<'a> {
             return Err(BoundaryError::at(Cause::Stretched, model.sheet_bounds(sheet).center(), [sheet]));
         }
         attempt(&usual).or_else(|error| match error.cause {
-            Cause::Solid(_) | Cause::TooManyTriangles | Cause::Pinched => Err(error),
+            Cause::Solid(_) | Cause::TooManyTriangles | Cause::Pinched | Cause::SelfTouchingFace => Err(error),
             _ => attempt(&finer).map_err(|_| error),
         })
     }

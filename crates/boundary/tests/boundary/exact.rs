@@ -104,3 +104,9 @@ fn a_void_belongs_to_the_lump_around_it() {
         .collect();
     assert_eq!(lumps, [(5.0, vec![4.0]), (2.0, vec![1.0])]);
 }
+
+/// Open CASCADE reads this face as invalid. A torus cuts a loop in it that is tangent to one of its straight edges.
+#[test]
+fn a_face_that_touches_itself_in_a_cusp_is_refused() {
+    assert_eq!(Boundary::of(&model(&Family::Lattice.tree(498))).unwrap_err().cause, Cause::SelfTouchingFace);
+}

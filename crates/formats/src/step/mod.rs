@@ -104,9 +104,9 @@ fn assembly<'a>(file: &mut Entities, contexts: &Contexts, name: &str, parts: imp
     let origin = contexts.origin;
     let shape = file.add(format_args!("SHAPE_REPRESENTATION({},({origin}),{})", text(name), contexts.geometry));
     let whole = product(file, contexts, name, shape);
-    for (number, (name, (part, part_shape))) in (1..).zip(parts) {
-        let usage =
-            file.add(format_args!("NEXT_ASSEMBLY_USAGE_OCCURRENCE('{number}',{},'',{whole},{part},$)", text(name)));
+    for (name, (part, part_shape)) in parts {
+        // Parts have distinct names, so a name is also the id, which some readers show instead.
+        let usage = file.add(format_args!("NEXT_ASSEMBLY_USAGE_OCCURRENCE({0},{0},'',{whole},{part},$)", text(name)));
         let placement = file.add(format_args!("PRODUCT_DEFINITION_SHAPE('','',{usage})"));
         let motion = file.add(format_args!("ITEM_DEFINED_TRANSFORMATION('','',{origin},{origin})"));
         let relation = file.add(format_args!(
