@@ -37,9 +37,10 @@ pub use spline::Spline;
 
 use crate::mesh::Soup;
 
-/// Surfaces nearer than the model's tolerance only touch. If that leaves edges that do not join, as where something
-/// misses a tangency by just about that much, the next share of the tolerance is tried.
-const TOUCHING_SHARES: [f64; 2] = [1.0, 3e-3];
+/// For each attempt: the share of the model's tolerance within which surfaces only touch, and how often the windows of
+/// traced curves are halved. A wiggle too small for the first samples, or a surface that misses a tangency by just
+/// about the tolerance, leaves edges that do not join, and the next attempt is made.
+const ATTEMPTS: [(f64, u32); 3] = [(1.0, 0), (1.0, 4), (3e-3, 2)];
 
 #[derive(Clone, Debug, Error, PartialEq)]
 pub enum Cause {
@@ -94,6 +95,7 @@ struct Kernel<'a> {
     /// Of the boundary on each sheet, from the exact measures.
     areas: &'a [f64],
     touching: f64,
+    halvings: u32,
 }
 
 impl<'a> Kernel<'a> {
@@ -103,10 +105,11 @@ impl<'a> Kernel<'a> {
         mut attempt: impl FnMut(&Kernel<'a>) -> Result<T, BoundaryError>,
     ) -> Result<T, BoundaryError> {
         let (areas, tolerance) = (model.sheet_areas()?, model.tolerance());
-        let [usual, finer] = TOUCHING_SHARES.map(|share| Kernel {
+        let [usual, others @ ..] = ATTEMPTS.map(|(share, halvings)| Kernel {
             model,
             areas,
             touching: (share * tolerance.length).max(8.0 * tolerance.noise),
+            halvings,
         });
         if let Some(sheet) =
             (0..areas.len() as u32).find(|&sheet| usual.has_faces(sheet) && model.sheet(sheet).stretch().is_some())
@@ -115,7 +118,7 @@ impl<'a> Kernel<'a> {
         }
         attempt(&usual).or_else(|error| match error.cause {
             Cause::Solid(_) | Cause::TooManyTriangles | Cause::Pinched | Cause::SelfTouchingFace => Err(error),
-            _ => attempt(&finer).map_err(|_| error),
+            _ => others.iter().find_map(|kernel| attempt(kernel).ok()).ok_or(error),
         })
     }
 

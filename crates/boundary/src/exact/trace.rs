@@ -82,7 +82,8 @@ impl Trace {
 
 pub(super) fn all(kernel: &Kernel, chart: Chart, window: &Window, other: &Sheet, common: &mut Common) {
     let mut branches = Vec::new();
-    for window in window.in_half_turns(&chart) {
+    let halved = |windows: Vec<Window>, _| windows.iter().flat_map(|window| window.halves(true)).collect();
+    for window in (0..kernel.halvings).fold(window.in_half_turns(&chart), halved) {
         let events = other.events(&chart, &window);
         for range in events.windows(2) {
             branches.extend(branches_over(&chart, other, Window { t: [range[0], range[1]], s: window.s }));

@@ -110,3 +110,11 @@ fn a_void_belongs_to_the_lump_around_it() {
 fn a_face_that_touches_itself_in_a_cusp_is_refused() {
     assert_eq!(Boundary::of(&model(&Family::Lattice.tree(498))).unwrap_err().cause, Cause::SelfTouchingFace);
 }
+
+/// In each, a torus's curve has a wiggle that falls between the first samples.
+#[test]
+fn a_missed_wiggle_is_found_by_closer_samples() {
+    for model in [350, 450].map(|seed| model(&Family::Generic.tree(seed))) {
+        judge(&model, &Boundary::of(&model).unwrap()).unwrap();
+    }
+}
