@@ -69,6 +69,31 @@ assert kinds(crossing.Faces()) == {"CYLINDER": 4} and set(kinds(crossing.Edges()
 (viviani,) = read("part = sphere(2) * cylinder(1, 9, true) at translate(1, 0)")
 check("viviani", [viviani], 16 * (3 * PI - 4) / 9)
 
+# Uneven scales and shears multiply volumes by their determinants.
+LEAN = "matrix([[1, 0, 0.7], [0, 2, 0], [0, 0, 1.5]])"
+BEAD = "(sphere(3) - cylinder(1, 9, true))"
+for expression, volume in [
+    ("sphere(3)", 36 * PI),
+    ("cylinder(2, 5)", 20 * PI),
+    ("cone(3, 0, 4)", 12 * PI),
+    ("torus(5, 2)", 40 * PI**2),
+    (BEAD, 4 / 3 * PI * 8**1.5),
+    ("(sphere(2) * cylinder(1, 9, true) at translate(1, 0))", 16 * (3 * PI - 4) / 9),
+]:
+    check(expression, read(f"part = {expression} at {LEAN} at rotate(33, [1, 2, 3])"), 3 * volume)
+
+# Pinched at a corner, along an edge, along a tangent line and at a point of contact; and a face with a cusp.
+CUBE = "block(4, 4, 4)"
+for expression, volume in [
+    (f"{CUBE} + {CUBE} at translate(4, 4, 4)", 128),
+    (f"{CUBE} + {CUBE} at translate(4, 4, 0)", 128),
+    (f"block(12, 12, 6) - {CUBE} at translate(2, 2, 2) - {CUBE} at translate(6, 6, 2)", 736),
+    (f"{CUBE} - cylinder(1, 4) at translate(1, 2)", 64 - 4 * PI),
+    (f"{CUBE} - sphere(1) at translate(2, 2, 3)", 64 - 4 * PI / 3),
+    (f"{CUBE} + cylinder(1, 3) at translate(1, 2, 4)", 64 + 3 * PI),
+]:
+    check(expression, read(f"part = ({expression}) at rotate(33, [1, 2, 3])"), volume)
+
 # A ball within the void of a cube, and a second cube beside it.
 lumps = read("part = block(8, 8, 8, true) - sphere(3) + sphere(1) + block(1, 1, 1) at translate(9, 0)")
 check("lumps", lumps, 513 - 36 * PI + 4 * PI / 3)

@@ -20,6 +20,16 @@ impl Line {
         Some(Line { point, direction: direction.try_normalize(0.0)? })
     }
 
+    /// Where two planes meet, each given by a point and a unit normal. It starts nearest to the first's point.
+    /// Seen from outside the first, the inside of the second is to its left.
+    pub fn of_planes((start, first): (Vec3, Vec3), (point, second): (Vec3, Vec3)) -> Option<Line> {
+        /// Below this sine, the line's direction would be rounding error.
+        const PARALLEL: f64 = 1e-12;
+        let direction = first.cross(&second).try_normalize(PARALLEL)?;
+        let toward = direction.cross(&first);
+        Some(Line { point: start - toward * (start - point).dot(&second) / toward.dot(&second), direction })
+    }
+
     pub fn at(&self, distance: f64) -> Vec3 {
         self.point + self.direction * distance
     }

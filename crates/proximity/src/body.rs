@@ -1,6 +1,6 @@
 //! A solid made ready for questions of nearness.
 
-use crate::edges::{Skeleton, within};
+use crate::edges::{HORIZON, Skeleton, within};
 use crate::element::{Element, Shape};
 use quadra_geometry::contact::Feature;
 use quadra_geometry::{Aabb, Motion, Surface, Vec3};
@@ -8,8 +8,6 @@ use quadra_solid::{Model, Place, Solid, SolidError, Window, Zone};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// A half-space's face is followed this many times the size of its solid.
-const HORIZON: f64 = 1e7;
 /// An unevenly scaled face is cut into this many pieces each way.
 const PIECES: usize = 12;
 
@@ -28,11 +26,11 @@ impl Body {
         let model = Model::new(solid)?.with_cancel(cancel.unwrap_or_default());
         let sheets = 0..model.sheets().len() as u32;
         let sheet_bounds: Vec<Aabb> = sheets.clone().map(|sheet| boundary_on(&model, sheet)).collect();
-        let Skeleton { edges, mut corners, middles } = Skeleton::of(&model, &sheet_bounds);
+        let Skeleton { edges, mut corners, middles } = Skeleton::of(&model)?;
         let mut body = Body { solid: solid.clone(), model, elements: edges, witnesses: middles, bounds: Aabb::EMPTY };
         for (sheet, bounds) in sheets.zip(&sheet_bounds).filter(|(_, bounds)| !bounds.is_empty()) {
             body.add_faces(sheet, bounds);
-            corners.extend(tips(&body.model, sheet).into_iter().filter(|&tip| bounds.contains(tip)));
+            corners.extend(body.model.sheet(sheet).tips().into_iter().filter(|&tip| bounds.contains(tip)));
         }
         let cell = |corner: &Vec3| corner.map(|x| (x / body.model.tolerance().length).round() as i64).into();
         corners.sort_by_key::<[i64; 3], _>(cell);
@@ -129,10 +127,4 @@ fn orientations(model: &Model, sheet: u32) -> Vec<bool> {
         }
     }
     found
-}
-
-/// Where a sheet comes to a point.
-fn tips(model: &Model, sheet: u32) -> Vec<Vec3> {
-    let sheet = model.sheet(sheet);
-    sheet.surface.tips().into_iter().map(|tip| sheet.stretch().map_or(tip, |stretch| stretch.point(tip))).collect()
 }

@@ -153,16 +153,9 @@ pub(crate) fn common_point(model: &Model, sheets: &[u32], start: Vec3) -> Option
         for (i, &sheet) in sheets.iter().enumerate() {
             let sheet = model.sheet(sheet);
             let normal = sheet.normal(point);
-            // A stretched sheet's level grows more slowly than the distance.
-            let step = 1e-6 * model.tolerance().size;
-            let slope = if sheet.stretch().is_some() {
-                (sheet.level(point + normal * step) - sheet.level(point)) / step
-            } else {
-                1.0
-            };
             normals.set_column(i, &normal);
             products[(i, i)] = 0.0;
-            heights[i] = sheet.level(point) / slope;
+            heights[i] = sheet.distance(point);
         }
         point -= normals * (products + normals.tr_mul(&normals)).try_inverse()? * heights;
         if heights.amax() <= model.tolerance().noise {

@@ -1,86 +1,53 @@
-//! Covering a seam that is no line or circle with pieces, each short enough for a circle to hug it.
+//! Covering an edge that is no line or circle with pieces, each short enough for a circle to hug it.
 
-use crate::edges::Seam;
-use crate::element::{Element, Shape, common_point, tangent};
-use quadra_geometry::{Aabb, Surface, Vec3};
-use quadra_solid::Zone;
+use crate::edges::{Skeleton, within};
+use crate::element::{Element, Shape, tangent};
+use quadra_geometry::Surface;
+use quadra_solid::Model;
+use quadra_topology::Edge;
 
-/// A piece turns by about this many radians from its middle to either end.
+/// A piece turns by no more than about this many radians from its middle to either end.
 const TURN: f64 = 0.35;
-/// At its ends, its circle is off the seam's direction by no more than this.
+/// At its ends, its circle is off the edge's direction by no more than this.
 const STRAY: f64 = 0.06;
-/// No piece is shorter than this share of the longest.
-const SHORTEST: f64 = 1.0 / 1024.0;
+/// Each smooth stretch of the edge starts as this many pieces,
+const FEWEST: usize = 4;
+/// and each of those is halved this many times at most.
+const DEEPEST: u32 = 8;
+/// A piece reaches this many times as far as its ends, so that neighbours overlap and no contact falls between them.
+const OVERLAP: f64 = 1.8;
 
-impl Seam<'_> {
-    /// Walks both ways along the seam from a sample, leaving pieces that reach no further than `longest`.
-    pub fn add_pieces(&mut self, sample: Vec3, longest: f64) {
-        let Some(first) = self.add_piece(sample, longest) else { return };
-        for sense in [1.0, -1.0] {
-            let (mut point, mut reach, mut heading) = (sample, first, self.tangent(sample) * sense);
-            while let Some((next, ahead)) = self.stride(point, heading, reach)
-                && self.region.grown(reach).contains(next)
-                && let Some(next_reach) = self.add_piece(next, longest)
-            {
-                (point, reach, heading) = (next, next_reach, ahead);
-            }
+pub(crate) fn cover(model: &Model, edge: &Edge, skeleton: &mut Skeleton) {
+    // On a pinch there are more sheets than two, and those that cross most steeply place the edge best.
+    let normal = |sheet: u32| model.sheet(sheet).normal(edge.middle());
+    let pairs = edge.uses.iter().flat_map(|a| edge.uses.iter().map(|b| [a.sheet, b.sheet]));
+    let steepness = |&[a, b]: &[u32; 2]| normal(a).cross(&normal(b)).norm();
+    let Some(sheets) = pairs.filter(|pair| pair[0] < pair[1]).max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
+    else {
+        return;
+    };
+    for ends in edge.path.joints(edge.range).windows(2) {
+        for step in 0..FEWEST {
+            let range = [step, step + 1].map(|end| within([ends[0], ends[1]], end as f64 / FEWEST as f64));
+            add_pieces(model, edge, Shape::Seam(sheets), range, DEEPEST, skeleton);
         }
     }
+}
 
-    fn tangent(&self, point: Vec3) -> Vec3 {
-        let [a, b] = self.sheets.map(|sheet| self.model.sheet(sheet).normal(point));
-        a.cross(&b).normalize()
+fn add_pieces(model: &Model, edge: &Edge, shape: Shape, range: [f64; 2], depth: u32, skeleton: &mut Skeleton) {
+    let middle = within(range, 0.5);
+    let (point, ends) = (edge.path.at(middle), range.map(|u| (edge.path.at(u), edge.path.direction(u))));
+    let reach = OVERLAP * (ends[0].0 - point).norm().max((ends[1].0 - point).norm());
+    // Where the sheets are tangent no circle hugs the edge, and the faces answer for it.
+    let Some(piece) = Element::piece(model, shape, point, reach) else { return };
+    let is_gentle = !matches!(piece.feature.surface, Surface::Torus { major, .. } if reach > TURN * major);
+    let is_hugged =
+        ends.iter().all(|(end, ahead)| ahead.cross(&tangent(&piece.feature, *end)).norm() < STRAY / OVERLAP);
+    if (is_gentle && is_hugged) || depth == 0 {
+        skeleton.middles.push(point);
+        return skeleton.edges.push(piece);
     }
-
-    /// The point of the seam about `length` ahead, and the heading there. `None` if it turns too much on the way.
-    fn stride(&self, point: Vec3, heading: Vec3, length: f64) -> Option<(Vec3, Vec3)> {
-        let aim = point + heading * length;
-        let next = common_point(self.model, &self.sheets, aim).filter(|next| (next - aim).norm() < TURN * length)?;
-        let tangent = self.tangent(next);
-        (tangent.cross(&heading).norm() < 1.5 * TURN).then(|| (next, tangent * tangent.dot(&heading).signum()))
-    }
-
-    /// How far a piece can reach both ways. A seam may run straight up to a hairpin, or bend both ways.
-    fn reach_of(&self, piece: &Element, point: Vec3, longest: f64) -> f64 {
-        let most = match piece.feature.surface {
-            Surface::Torus { major, .. } => (TURN * major).clamp(SHORTEST * longest, longest),
-            _ => longest,
-        };
-        let is_hugged = |heading: Vec3, length: f64| {
-            let end = self.stride(point, heading, length);
-            end.is_some_and(|(end, ahead)| ahead.cross(&tangent(&piece.feature, end)).norm() < STRAY)
-        };
-        let reach_toward = |heading: Vec3| {
-            let lengths = std::iter::successors(Some(most), |length| Some(length / 2.0));
-            let mut lengths = lengths.take_while(|length| *length >= SHORTEST * longest);
-            lengths.find(|&length| is_hugged(heading, length)).unwrap_or(most)
-        };
-        reach_toward(self.tangent(point)).min(reach_toward(-self.tangent(point)))
-    }
-
-    /// Gives the new piece's reach. `None` where there is one already, or the seam is no edge of the solid.
-    fn add_piece(&mut self, point: Vec3, longest: f64) -> Option<f64> {
-        let covers = |known: &Element| {
-            let middle = known.bounds.center();
-            (middle - point).norm() < 0.6 * known.reach() && self.tangent(middle).dot(&self.tangent(point)) > 0.9
-        };
-        if self.found.edges.iter().any(covers) {
-            return None;
-        }
-        let others_within = |reach: f64| {
-            let zone = Zone::of_box(&Aabb::around(point, Vec3::repeat(reach)));
-            self.others(&self.model.pruned(self.model.formula(), &zone))
-        };
-        // The walk goes on a little past where the seam is cut away, since a short edge may lie between two samples.
-        others_within(longest)?;
-        let shape = Shape::Seam(self.sheets);
-        let piece = Element::piece(self.model, shape, point, longest);
-        let reach = piece.as_ref().map_or(longest, |piece| self.reach_of(piece, point, longest));
-        let corner = |third: u32| common_point(self.model, &[self.sheets[0], self.sheets[1], third], point);
-        let corners: Vec<Vec3> = others_within(reach).into_iter().flatten().filter_map(corner).collect();
-        self.found.corners.extend(corners.into_iter().filter(|corner| (corner - point).amax() <= reach));
-        self.found.middles.push(point);
-        self.found.edges.push(Element::piece(self.model, shape, point, reach)?);
-        Some(reach)
+    for half in [[range[0], middle], [middle, range[1]]] {
+        add_pieces(model, edge, shape, half, depth - 1, skeleton);
     }
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use quadra_geometry::{Aabb, Motion, Surface, Vec2, Vec3, perpendicular, reject};
+use quadra_geometry::{Aabb, Motion, Vec2, Vec3, perpendicular, reject};
 
-use crate::{Curve, Sheet, Zone};
+use crate::{Curve, Meridian, Sheet, Zone};
 
 /// A rectangle in a chart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,23 +20,9 @@ pub struct Chart {
     /// From the chart's own frame, whose z is the axis.
     pub to_world: Motion,
     to_local: Motion,
-    meridian: Meridian,
+    pub meridian: Meridian,
     /// False if stretched.
     pub is_true_to_shape: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Meridian {
-    None,
-    /// Radius and height are `(radius, 0) + s · direction`.
-    Straight {
-        radius: f64,
-        direction: Vec2,
-    },
-    Round {
-        major: f64,
-        minor: f64,
-    },
 }
 
 impl Chart {
@@ -51,13 +37,7 @@ impl Chart {
         let x = reject(toward, z).try_normalize(0.1 * toward.norm()).unwrap_or_else(|| perpendicular(z));
         let frame = Motion { linear: quadra_geometry::Mat3::from_columns(&[x, z.cross(&x), z]), shift: origin };
         let to_world = sheet.stretch().map_or(frame, |stretch| frame.then(stretch));
-        let meridian = match sheet.surface {
-            Surface::Plane { .. } => Meridian::None,
-            Surface::Cylinder { radius, .. } => Meridian::Straight { radius, direction: Vec2::y() },
-            Surface::Cone { sin, cos, .. } => Meridian::Straight { radius: 0.0, direction: Vec2::new(sin, cos) },
-            Surface::Sphere { radius, .. } => Meridian::Round { major: 0.0, minor: radius },
-            Surface::Torus { major, minor, .. } => Meridian::Round { major, minor },
-        };
+        let meridian = sheet.traits().meridian;
         Chart { to_world, to_local: to_world.inverse(), meridian, is_true_to_shape: sheet.stretch().is_none() }
     }
 
@@ -77,6 +57,7 @@ impl Chart {
         if self.is_true_to_shape { 1.0 } else { self.to_world.linear.singular_values().max() }
     }
 
+    #[inline]
     pub fn is_flat(&self) -> bool {
         matches!(self.meridian, Meridian::None)
     }
@@ -101,12 +82,12 @@ impl Chart {
             return (curve, Curve::Line { origin: x, direction: Vec3::zeros() });
         }
         let (sin, cos) = t.sin_cos();
-        self.meridian(sin, cos)
+        self.meridian_at(sin, cos)
     }
 
     /// The same on a curved sheet, from the sine and cosine of `t`.
     #[inline]
-    pub(crate) fn meridian(&self, sin: f64, cos: f64) -> (Curve, Curve) {
+    pub(crate) fn meridian_at(&self, sin: f64, cos: f64) -> (Curve, Curve) {
         let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
         let along = |origin: Vec3, radial: Vec3, up: Vec3| match self.meridian {
             Meridian::None => Curve::Line { origin, direction: radial },
@@ -135,6 +116,7 @@ impl Chart {
     }
 
     /// The `(t, s)` of a point on or near the sheet, with angles from −π to π.
+    #[inline]
     pub fn coordinates(&self, point: Vec3) -> Vec2 {
         let local = self.to_local.point(point);
         let s = match self.meridian {
@@ -161,6 +143,28 @@ impl Chart {
             Meridian::Straight { .. } => (to - from) * self.profile((from + to) / 2.0).x,
             Meridian::Round { major, minor } => minor * (major * (to - from) + minor * (to.sin() - from.sin())),
         }
+    }
+
+    /// Likewise the flux of the offset from `origin`, through the outside of the meridian at `t`.
+    pub fn flux_between(&self, t: f64, [from, to]: [f64; 2], origin: Vec3) -> f64 {
+        let area = self.area_between(from, to);
+        // The integrals of the position along the normal, and of the normal's radial and axial parts.
+        let (own, radial, axial) = match self.meridian {
+            Meridian::None => return -origin.z * area,
+            Meridian::Straight { radius, direction } => {
+                (radius * direction.y * area, direction.y * area, -direction.x * area)
+            }
+            Meridian::Round { major, minor } => {
+                let [start, end] = [from, to].map(|s| {
+                    let (sin, cos) = s.sin_cos();
+                    Vec2::new(major * sin + minor * (s + sin * cos) / 2.0, minor * sin * sin / 2.0 - major * cos)
+                        * minor
+                });
+                (major * (end.x - start.x) + minor * area, end.x - start.x, end.y - start.y)
+            }
+        };
+        let (sin, cos) = t.sin_cos();
+        own - (origin.x * cos + origin.y * sin) * radial - origin.z * axial
     }
 
     /// The values of `s` that lie on the sheet, or `None` if `s` goes right round.

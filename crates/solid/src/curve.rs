@@ -1,6 +1,6 @@
 //! Lines and circles: the curves that sweep every face, and that can be cut exactly by every sheet.
 
-use quadra_geometry::{Motion, Vec3};
+use quadra_geometry::{Aabb, Motion, Vec3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {
@@ -41,6 +41,15 @@ impl Curve {
                 Curve::Ellipse { center: motion.point(center), u: motion.vector(u), v: motion.vector(v) }
             }
         }
+    }
+
+    /// A box that holds a stretch of it.
+    pub fn bounds(&self, range: [f64; 2]) -> Aabb {
+        if let Curve::Line { .. } = self {
+            return Aabb::of_points(range.map(|s| self.at(s)));
+        }
+        let reach = |sense: f64| Vec3::from_fn(|axis, _| sense * self.reach(Vec3::ith(axis, sense), range));
+        Aabb { low: reach(-1.0), high: reach(1.0) }
     }
 
     /// The greatest value of `direction · point` between two parameters.

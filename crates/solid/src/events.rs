@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use quadra_geometry::Surface;
-
 use crate::{Chart, Sheet, Window, zeros};
 
 /// Steps of the first sampling. Narrower features show as a bend in the samples.
@@ -40,7 +38,7 @@ impl Sheet {
         events.sort_unstable_by(f64::total_cmp);
         events.dedup();
         let starts_at_a_pole = chart.s_limits().is_some_and(|limits| limits[0] == s[0]);
-        if chart.is_doubly_curved() || starts_at_a_pole || matches!(self.surface, Surface::Torus { .. }) {
+        if chart.is_doubly_curved() || starts_at_a_pole || self.traits().degree > 2 {
             self.complete(chart, window, &mut events);
         }
         events

@@ -8,17 +8,38 @@ pub use quadra_geometry::contact::root_between as between;
 /// the bend that it puts in them. Values within `noise` of zero have no sign, and `NaN` means "not defined here".
 /// A touch may be reported more than once, and a jump as a zero.
 pub fn all(f: impl FnMut(f64) -> f64, range: [f64; 2], values: &[f64], noise: f64, found: &mut Vec<f64>) {
+    search(f, range, values, noise, found, |_| {});
+}
+
+/// The same for a function that is dear, and of which few zeros are wanted. Each step gets a small allowance of its own.
+pub fn few(f: impl FnMut(f64) -> f64, range: [f64; 2], values: &[f64], noise: f64, found: &mut Vec<f64>) {
+    search(f, range, values, noise, found, |samples_left| *samples_left = SAMPLES_FOR_A_STEP);
+}
+
+/// These bound the work on a function that is all noise. Closing in on one dip takes about forty samples.
+const MOST_SAMPLES: u32 = 4000;
+const SAMPLES_FOR_A_STEP: u32 = 60;
+
+fn search(
+    f: impl FnMut(f64) -> f64,
+    range: [f64; 2],
+    values: &[f64],
+    noise: f64,
+    found: &mut Vec<f64>,
+    allow: impl Fn(&mut u32),
+) {
     let steps = values.len() - 1;
     let step = (range[1] - range[0]) / steps as f64;
     let bend_at = |i: usize| {
         let i = i.clamp(1, steps - 1);
         (values[i - 1] - 2.0 * values[i] + values[i + 1]).abs()
     };
-    let mut search = Search { f, noise, finest: step * 1e-9, samples_left: 4000, found };
+    let mut search = Search { f, noise, finest: step * 1e-9, samples_left: MOST_SAMPLES, found };
     for i in 0..steps {
         let [a, b] = [i, i + 1].map(|i| (range[0] + step * i as f64, values[i]));
         let bend = bend_at(i).max(bend_at(i + 1));
         if !search.is_flat(a.1, b.1, bend) {
+            allow(&mut search.samples_left);
             search.step(a, b, bend);
         }
     }
@@ -28,7 +49,6 @@ struct Search<'a, F> {
     f: F,
     noise: f64,
     finest: f64,
-    /// Bounds the work on a function that is all noise.
     samples_left: u32,
     found: &'a mut Vec<f64>,
 }
@@ -63,7 +83,12 @@ impl<F: FnMut(f64) -> f64> Search<'_, F> {
 }
 
 /// The greatest value of a function with one peak in the range, by golden sections.
-pub fn peak(mut f: impl FnMut(f64) -> f64, [mut from, mut to]: [f64; 2]) -> f64 {
+pub fn peak(f: impl FnMut(f64) -> f64, range: [f64; 2]) -> f64 {
+    summit(f, range).1
+}
+
+/// Where that peak is, and its height.
+pub fn summit(mut f: impl FnMut(f64) -> f64, [mut from, mut to]: [f64; 2]) -> (f64, f64) {
     const GOLDEN: f64 = 0.381_966_011_250_105;
     let mut best = from + GOLDEN * (to - from);
     let mut highest = f(best);
@@ -74,7 +99,7 @@ pub fn peak(mut f: impl FnMut(f64) -> f64, [mut from, mut to]: [f64; 2]) -> f64 
         highest = highest.max(value);
         if loser < best { from = loser } else { to = loser }
     }
-    highest
+    (best, highest)
 }
 
 #[cfg(test)]

@@ -4,15 +4,21 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, Matrix2};
 use quadra_geometry::{Vec2, Vec3};
-use quadra_solid::Curve;
+use quadra_solid::{Curve, Model, SolidError};
+use quadra_topology::{Cause, Edge, Path, TopologyError, Vertex, sampling};
 
-use super::graph::{Graph, Link};
-use super::path::Path;
-use super::{BoundaryError, Cause, Kernel, Spline, sampling};
+use super::Spline;
 
 /// A spline stays within this share of the model's size of both its surfaces. It is a third of what is promised.
 const SPLINE_ERROR: f64 = 3e-8;
 const MOST_POINTS: usize = 4000;
+/// An ellipse whose axes differ by less than this share is a circle.
+const ROUND: f64 = 1e-9;
+/// A traced edge is taken for an ellipse only if that is at most this many times the model's size.
+const LARGEST_ELLIPSE: f64 = 100.0;
+/// Where surfaces meet at a shallow angle, being near both is not yet being near the edge. A spline is held nearer to
+/// them by the sine of that angle, down to this.
+const SHALLOWEST: f64 = 0.02;
 
 /// Each runs from the edge's first vertex to its second.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,8 +35,29 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// Its angles start within the first turn, and a circle's at 0.
-    fn ellipse(center: Vec3, [major, minor]: [Vec3; 2], [from, to]: [f64; 2]) -> Geometry {
+    /// `vertices` are those that the edge's ends refer to.
+    pub(super) fn of(model: &Model, edge: &Edge, vertices: &[Vertex]) -> Result<Geometry, TopologyError> {
+        match edge.path {
+            Path::Conic(Curve::Line { .. }) => Ok(Geometry::Line),
+            Path::Conic(Curve::Ellipse { center, u, v }) => Ok(Geometry::ellipse(center, [u, v], edge.range)),
+            Path::Traced(_) if model.is_cancelled() => Err(SolidError::Cancelled.into()),
+            Path::Traced(_) => {
+                let fitter = Fitter { model, edge, ends: edge.ends.map(|end| vertices[end as usize].point) };
+                let samples: Vec<f64> =
+                    sampling::fine(edge, &[], vertices, f64::INFINITY).iter().map(|sample| sample.u).collect();
+                let fitted = fitter.ellipse(&samples).or_else(|| fitter.spline(samples).map(Geometry::Spline));
+                fitted.ok_or_else(|| {
+                    TopologyError::at(Cause::RoughEdge, edge.middle(), edge.uses.iter().map(|side| side.sheet))
+                })
+            }
+        }
+    }
+
+    /// From any two conjugate half axes. Its angles start within the first turn, and a circle's at 0.
+    fn ellipse(center: Vec3, [u, v]: [Vec3; 2], range: [f64; 2]) -> Geometry {
+        let longest = (2.0 * u.dot(&v)).atan2(u.norm_squared() - v.norm_squared()) / 2.0;
+        let (major, minor) = (u * longest.cos() + v * longest.sin(), v * longest.cos() - u * longest.sin());
+        let [from, to] = range.map(|angle| angle - longest);
         let start = from.rem_euclid(TAU);
         let ellipse = Geometry::Ellipse { center, major, minor, angles: [start, start + to - from] };
         if ellipse.radius().is_none() {
@@ -48,47 +75,36 @@ impl Geometry {
     /// The radius, if it is a circle.
     pub fn radius(&self) -> Option<f64> {
         let Geometry::Ellipse { major, minor, .. } = self else { return None };
-        (major.norm() - minor.norm() <= 1e-9 * major.norm()).then(|| (major.norm() + minor.norm()) / 2.0)
+        (major.norm() - minor.norm() <= ROUND * major.norm()).then(|| (major.norm() + minor.norm()) / 2.0)
     }
 }
 
-impl Kernel<'_> {
-    pub(super) fn geometry(&self, graph: &Graph, link: &Link) -> Result<Geometry, BoundaryError> {
-        let ends = link
-            .ends
-            .map_or(link.range.map(|u| link.path.at(u)), |ends| ends.map(|end| graph.vertices[end as usize].at));
-        match link.path {
-            Path::Conic(Curve::Line { .. }) => Ok(Geometry::Line),
-            Path::Conic(Curve::Ellipse { center, u, v }) => Ok(Geometry::ellipse(center, [u, v], link.range)),
-            Path::Traced(_) => {
-                let samples = sampling::fine(link, &[], graph, f64::INFINITY);
-                let fitted = self
-                    .conic_through(link, &samples, ends)
-                    .or_else(|| self.spline(link, samples, ends).map(Geometry::Spline));
-                fitted.ok_or_else(|| {
-                    BoundaryError::at(Cause::RoughEdge, link.middle(), link.uses.iter().map(|side| side.sheet))
-                })
-            }
-        }
+/// Finds a curve for a traced edge.
+struct Fitter<'a> {
+    model: &'a Model,
+    edge: &'a Edge,
+    ends: [Vec3; 2],
+}
+
+impl Fitter<'_> {
+    /// How far a point is from the surfaces of the edge.
+    fn stray(&self, point: Vec3) -> f64 {
+        self.edge.uses.iter().map(|side| self.model.sheet(side.sheet).distance(point).abs()).fold(0.0, f64::max)
     }
 
-    /// How far a point is from the surfaces of an edge.
-    fn stray(&self, link: &Link, point: Vec3) -> f64 {
-        link.uses.iter().map(|side| self.model.sheet(side.sheet).level(point).abs()).fold(0.0, f64::max)
-    }
-
-    /// Some traced curves are ellipses after all, as where a plane cuts a cone or equal pipes cross.
-    fn conic_through(&self, link: &Link, samples: &[f64], ends: [Vec3; 2]) -> Option<Geometry> {
+    /// Some traced curves are ellipses after all, as where two cones touch one ball.
+    fn ellipse(&self, samples: &[f64]) -> Option<Geometry> {
+        let (Fitter { edge, ends, .. }, on_sheet) = (self, 2.0 * self.model.tolerance().length);
         let thirds =
             samples.windows(2).flat_map(|step| [0.2, 0.5, 0.8].map(|share| step[0] + share * (step[1] - step[0])));
-        let points: Vec<Vec3> = thirds.map(|u| link.path.at(u)).collect();
+        let points: Vec<Vec3> = thirds.map(|u| edge.path.at(u)).collect();
         let middle = points.iter().sum::<Vec3>() / points.len() as f64;
         let normal = points
             .windows(2)
             .map(|pair| (pair[0] - middle).cross(&(pair[1] - middle)))
             .sum::<Vec3>()
             .try_normalize(0.0)?;
-        if points.iter().any(|point| (point - middle).dot(&normal).abs() > self.on_sheet()) {
+        if points.iter().any(|point| (point - middle).dot(&normal).abs() > on_sheet) {
             return None;
         }
         let x = (points[0] - middle).normalize();
@@ -116,24 +132,23 @@ impl Kernel<'_> {
         };
         let turn = if ends[0] == ends[1] { TAU } else { (angle(ends[1]) - angle(ends[0])).rem_euclid(TAU) };
         let (curve, start) = (Curve::Ellipse { center, u: major, v: minor }, angle(ends[0]));
-        let is_true = radii.iter().all(|&radius| radius < 100.0 * self.model.tolerance().size)
-            && (0..=32)
-                .all(|step| self.stray(link, curve.at(start + turn * f64::from(step) / 32.0)) <= self.on_sheet())
-            && (angle(link.middle()) - start).rem_euclid(TAU) < turn;
+        let is_true = radii.iter().all(|&radius| radius < LARGEST_ELLIPSE * self.model.tolerance().size)
+            && (0..=32).all(|step| self.stray(curve.at(start + turn * f64::from(step) / 32.0)) <= on_sheet)
+            && (angle(edge.middle()) - start).rem_euclid(TAU) < turn;
         is_true.then(|| Geometry::ellipse(center, [major, minor], [start, start + turn]))
     }
 
-    fn spline(&self, link: &Link, mut samples: Vec<f64>, ends: [Vec3; 2]) -> Option<Spline> {
-        let allowed = SPLINE_ERROR * self.model.tolerance().size;
+    fn spline(&self, mut samples: Vec<f64>) -> Option<Spline> {
+        let (Fitter { edge, ends, .. }, allowed) = (self, SPLINE_ERROR * self.model.tolerance().size);
         while samples.len() < 5 {
             samples = samples
                 .windows(2)
-                .flat_map(|step| [step[0], halfway(&link.path, step)])
-                .chain([link.range[1]])
+                .flat_map(|step| [step[0], halfway(&edge.path, step)])
+                .chain([edge.range[1]])
                 .collect();
         }
         for _ in 0..16 {
-            let mut points: Vec<Vec3> = samples.iter().map(|&u| link.path.at(u)).collect();
+            let mut points: Vec<Vec3> = samples.iter().map(|&u| edge.path.at(u)).collect();
             (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
             let mut places = vec![0.0];
             points.windows(2).for_each(|pair| places.push(places[places.len() - 1] + (pair[1] - pair[0]).norm()));
@@ -141,15 +156,19 @@ impl Kernel<'_> {
             let mut finer = vec![samples[0]];
             for (step, span) in samples.windows(2).zip(places.windows(2)) {
                 // Where the surfaces meet at a shallow angle, being near both is not yet being near the edge.
+                // Beside a tangency or a sewn vertex, the edge's own points are less exact.
+                let own = [step[0], (step[0] + step[1]) / 2.0, step[1]].map(|u| self.stray(edge.path.at(u)));
+                let own =
+                    own.into_iter().chain(span.iter().map(|&place| self.stray(spline.at(place)))).fold(0.0, f64::max);
                 let error = |share: f64| {
                     let point = spline.at(span[0] + share * (span[1] - span[0]));
                     let normals =
-                        [0, link.uses.len() - 1].map(|side| self.model.sheet(link.uses[side].sheet).normal(point));
-                    self.stray(link, point) / normals[0].cross(&normals[1]).norm().max(0.02)
+                        [0, edge.uses.len() - 1].map(|side| self.model.sheet(edge.uses[side].sheet).normal(point));
+                    (self.stray(point) - 2.0 * own) / normals[0].cross(&normals[1]).norm().max(SHALLOWEST)
                 };
                 finer.extend(
                     (![0.3, 0.5, 0.7].into_iter().all(|share| error(share) <= allowed))
-                        .then(|| halfway(&link.path, step)),
+                        .then(|| halfway(&edge.path, step)),
                 );
                 finer.push(step[1]);
             }
@@ -163,10 +182,7 @@ impl Kernel<'_> {
 }
 
 /// The parameter of the point that is about equally far from both ends of a step.
-pub(super) fn halfway(path: &Path, step: &[f64]) -> f64 {
-    if let Path::Conic(_) = path {
-        return (step[0] + step[1]) / 2.0;
-    }
+fn halfway(path: &Path, step: &[f64]) -> f64 {
     let ends = [path.at(step[0]), path.at(step[1])];
     let (mut from, mut to) = (step[0], step[1]);
     for _ in 0..6 {

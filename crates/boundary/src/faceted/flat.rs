@@ -1,12 +1,11 @@
 //! The edges in which two planes meet.
 
 use quadra_geometry::{Line, Vec2, Vec3};
-use quadra_solid::{Sides, Zone};
+use quadra_solid::{Sides, Subdivision, Zone};
 
 use super::grid::Grid;
 use super::trace::{Carrier, Tracer};
 use super::{Scene, Share, Vertex};
-use crate::lines::{self, Patience};
 
 /// A stage of a line that crosses more sheets than this is halved, for as long as halving helps.
 const FEW: u32 = 8;
@@ -25,7 +24,7 @@ impl Scene<'_> {
             let [from, to] = ends.map(|at| Vertex { key: [u64::MAX; 3], at });
             let mut tracer =
                 Tracer::new(Carrier::Crossing([grid, crossing].map(|grid| grid.facet([0, 0]).id), other), from);
-            self.follow(&mut tracer, &sides, ends, Patience::new(FEW));
+            self.follow(&mut tracer, &sides, ends, Subdivision::new(FEW));
             for run in tracer.finish(to) {
                 share.for_planes.extend(run.borders().map(|border| (sheet, border)));
                 share.for_planes.extend(run.borders_across().map(|border| (other, border)));
@@ -34,19 +33,19 @@ impl Scene<'_> {
         share
     }
 
-    fn follow(&self, tracer: &mut Tracer, sides: &Sides, [from, to]: [Vec3; 2], patience: Patience) {
+    fn follow(&self, tracer: &mut Tracer, sides: &Sides, [from, to]: [Vec3; 2], subdivision: Subdivision) {
         let zone = Zone::of_segment(from, to);
         let Some(sides) = self.narrowed(sides, &zone) else { return tracer.skip() };
         let sheets = sides.sheets();
         if !sheets.iter().any(|&sheet| Some(sheet) == tracer.carrier.crossing_sheet()) {
             return tracer.skip();
         }
-        let Some(patience) = patience.to_halve(sheets.len()) else {
+        let Some(subdivision) = subdivision.halved(sheets.len()) else {
             return tracer.walk(self, &sides, &self.facets_near(&sides, &zone), [from, to]);
         };
-        let middle = from.lerp(&to, lines::MIDDLE);
+        let middle = from.lerp(&to, Subdivision::MIDDLE);
         for half in [[from, middle], [middle, to]] {
-            self.follow(tracer, &sides, half, patience);
+            self.follow(tracer, &sides, half, subdivision);
         }
     }
 }
@@ -54,7 +53,7 @@ impl Scene<'_> {
 /// The line of two planes within both their windows, directed so that on `own` the inside of `other` is to the left.
 fn common_line(own: &Grid, other: &Grid) -> Option<[Vec3; 2]> {
     let start = own.chart.zone(&own.window?).center;
-    let Line { point, direction } = lines::of_planes((start, own.axis()), (other.chart.to_world.shift, other.axis()))?;
+    let Line { point, direction } = Line::of_planes((start, own.axis()), (other.chart.to_world.shift, other.axis()))?;
     let (mut from, mut to) = (f64::NEG_INFINITY, f64::INFINITY);
     for grid in [own, other] {
         let (window, place) = (grid.window?, grid.chart.local(point).xy());

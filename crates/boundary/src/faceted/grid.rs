@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Vertex;
 use crate::MeshError;
-use crate::mesh::{COARSEST_STEP, chord_angle};
+use quadra_topology::sampling::{COARSEST_STEP, chord_angle};
 
 /// Steps around and along a grid must fit in a key.
 const MOST_STEPS: u32 = (1 << 19) - 1;

@@ -104,18 +104,20 @@ fn fill(borders: &[Border], normal: Vec3, triangles: &mut Vec<[Vertex; 3]>) -> O
         let mut number = |vertex: Vertex| {
             *numbers.entry(vertex.key).or_insert_with(|| {
                 vertices.push(vertex);
-                vertices.len() - 1
+                vertices.len() as u32 - 1
             })
         };
         let layer = borders.iter().filter(|border| border.faces_out == faces_out);
-        let edges: Vec<[usize; 2]> = layer.map(|border| border.ends.map(&mut number)).collect();
+        let edges: Vec<[u32; 2]> = layer.map(|border| border.ends.map(&mut number)).collect();
         if edges.is_empty() {
             continue;
         }
         let points: Vec<Vec2> =
             vertices.iter().map(|vertex| Vec2::new(vertex.at.dot(&across), vertex.at.dot(&up))).collect();
-        let oriented = |[a, b, c]: [usize; 3]| if faces_out { [a, b, c] } else { [a, c, b] }.map(|i| vertices[i]);
-        triangles.extend(triangulate::region(&points, &edges)?.triangles.into_iter().map(oriented));
+        let oriented =
+            |[a, b, c]: [u32; 3]| if faces_out { [a, b, c] } else { [a, c, b] }.map(|i| vertices[i as usize]);
+        let swept = triangulate::swept(&points, &edges, &[])?;
+        triangles.extend(triangulate::without_slivers(swept, &points, f64::INFINITY).into_iter().map(oriented));
     }
     Some(())
 }

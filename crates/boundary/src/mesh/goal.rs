@@ -1,22 +1,26 @@
 //! What a mesh must come to, and whether it does.
 
-use quadra_solid::{Measures, Model, SolidError};
+use quadra_solid::{Model, SolidError};
 use rayon::prelude::*;
 
 use super::{Mesh, Method, Soup, manifold, weld};
 
+/// The area of one sheet's facets may be out by this share. Chords of 15° lose a third of it on a small ball.
+const SHEET_SHARE: f64 = 0.03;
+
+/// A volume and an area.
+pub(super) type Size = (f64, f64);
+
 pub(super) struct Goal<'a> {
     pub model: &'a Model,
-    pub measures: Measures,
-    areas: &'a [f64],
     tolerance: f64,
-    rounding: f64,
+    /// The most that rounding to 32 bits may move a vertex.
+    pub rounding: f64,
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(model: &'a Model, tolerance: f64) -> Result<Goal<'a>, SolidError> {
-        let rounding = model.extent().reach() * f64::from(f32::EPSILON);
-        Ok(Goal { model, measures: model.measures()?, areas: model.sheet_areas()?, tolerance, rounding })
+    pub fn new(model: &'a Model, tolerance: f64) -> Goal<'a> {
+        Goal { model, tolerance, rounding: model.extent().reach() * f64::from(f32::EPSILON) }
     }
 
     /// What is left of the tolerance once rounding has had its share.
@@ -24,45 +28,48 @@ impl<'a> Goal<'a> {
         (0.99 * self.tolerance - self.rounding).max(self.tolerance / 2.0)
     }
 
-    /// `None` if it is not closed, or has a collapsed triangle.
-    pub fn finished(&self, soup: Soup, method: Method) -> Option<Mesh> {
-        let (soup, has_no_slivers) = weld::welded(soup, 2.0 * self.rounding);
-        let (soup, pinches) = manifold::separated(soup)?;
-        // Parting a mesh may split its triangles.
-        let is_sound = (has_no_slivers && pinches.is_empty())
-            || soup
-                .triangles
-                .par_iter()
-                .with_min_len(4096)
-                .all(|triangle| weld::sliver(&soup.vertices, triangle, 0.0).is_none());
-        is_sound.then_some(Mesh {
-            vertices: soup.vertices,
-            triangles: soup.triangles,
-            pinches,
-            rounding: self.rounding,
-            method,
-        })
+    /// A triangle that is thinner than this may be turned over by rounding.
+    pub fn thinnest(&self) -> f64 {
+        2.0 * self.rounding
     }
 
-    /// Whether its volume is as near as the tolerance implies, and its area within a share.
-    pub fn admits(&self, mesh: &Mesh, area_share: f64) -> bool {
-        let Measures { volume, area, .. } = self.measures;
-        (mesh.volume() - volume).abs() <= (self.tolerance + self.rounding) * area
-            && (mesh.area() - area).abs() <= area_share * area
+    /// `None` if it is not closed, or has a collapsed triangle.
+    pub fn finished(&self, soup: Soup, method: Method) -> Option<Mesh> {
+        let (soup, has_no_slivers) = weld::welded(soup, self.thinnest());
+        let (soup, pinches) = manifold::separated(soup)?;
+        let is_whole = |triangle| weld::sliver(&soup.vertices, triangle, 0.0).is_none();
+        // Parting a mesh may split its triangles.
+        let is_sound =
+            (has_no_slivers && pinches.is_empty()) || soup.triangles.par_iter().with_min_len(4096).all(is_whole);
+        let Soup { vertices, triangles } = soup;
+        is_sound.then_some(Mesh { vertices, triangles, pinches, rounding: self.rounding, method })
+    }
+
+    /// By the model's own measures.
+    pub fn measured(&self) -> Result<Size, SolidError> {
+        self.model.measures().map(|measures| (measures.volume, measures.area))
+    }
+
+    /// Whether a mesh's volume is as near to the true one as the tolerance implies, and its area within a share.
+    pub fn admits(&self, found: Size, (volume, area): Size, area_share: f64) -> bool {
+        (found.0 - volume).abs() <= (self.tolerance + self.rounding) * area
+            && (found.1 - area).abs() <= area_share * area
     }
 
     /// Whether no sheet has lost or gained a face. A sliver between curved edges may be far out, but is small.
-    pub fn admits_sheets(&self, mesh: &Mesh) -> bool {
-        let slack = 4.0 * self.tolerance.min(1e-3 * self.model.tolerance().size) * self.model.tolerance().size;
-        self.area_errors(mesh).iter().zip(self.areas).all(|(error, area)| error.abs() <= 0.03 * area + slack)
+    pub fn admits_sheets(&self, mesh: &Mesh) -> Result<bool, SolidError> {
+        let size = self.model.tolerance().size;
+        let slack = 4.0 * self.tolerance.min(1e-3 * size) * size;
+        let mut errors = self.area_errors(mesh)?.into_iter().zip(self.model.sheet_areas()?);
+        Ok(errors.all(|(error, area)| error.abs() <= SHEET_SHARE * area + slack))
     }
 
-    /// By how much the mesh falls short on each sheet.
-    pub fn area_errors(&self, mesh: &Mesh) -> Vec<f64> {
-        let mut errors = self.areas.to_vec();
+    /// By how much the mesh falls short of the model's own measures on each sheet.
+    pub fn area_errors(&self, mesh: &Mesh) -> Result<Vec<f64>, SolidError> {
+        let mut errors = self.model.sheet_areas()?.to_vec();
         mesh.triangles
             .iter()
             .for_each(|triangle| errors[triangle.sheet as usize] -= mesh.normal(triangle).norm() / 2.0);
-        errors
+        Ok(errors)
     }
 }

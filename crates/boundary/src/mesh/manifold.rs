@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::weld::sides;
 use super::{Soup, Triangle};
-use crate::sets::Sets;
+use quadra_topology::Sets;
 
 /// A side of a triangle: three times the triangle's number, plus that of the corner it leaves.
 type Side = u32;

@@ -6,23 +6,29 @@ mod phantom;
 mod weld;
 
 use quadra_geometry::Vec3;
-use quadra_solid::{Measures, Model, SolidError};
+use quadra_solid::timing::timed;
+use quadra_solid::{Model, SolidError};
+use quadra_topology::{Cause, Remedy, Topology, TopologyError};
 use rayon::prelude::*;
 use thiserror::Error;
 
-use crate::{Cause, exact, faceted};
-use goal::Goal;
+use crate::faceted;
+use crate::tessellate::Tessellator;
+use goal::{Goal, Size};
 
 /// The most triangles in the mesh of one solid.
 pub const MAX_TRIANGLES: u64 = 20_000_000;
-/// However small a circle is, none of its chords spans more than this angle.
-pub(crate) const COARSEST_STEP: f64 = std::f64::consts::TAU / 24.0;
 
 /// A mesh whose area is out by more than this share has lost or gained a sliver, and is made again more finely.
 const AREA_AIM: f64 = 0.012;
 /// Beyond this it is refused.
 const AREA_LIMIT: f64 = 0.02;
+/// The shares of the tolerance at which a topology is meshed, until the area is within that limit.
+const FINENESS: [f64; 3] = [1.0, 0.2, 0.04];
+/// How many ways of nudging the sheets the mesh Boolean tries.
 const ATTEMPTS: u64 = 8;
+/// Pinches within this share of the model's size of each other are reported as one.
+const ONE_PINCH: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Triangle {
@@ -46,11 +52,12 @@ pub struct Mesh {
 }
 
 /// How a mesh was made.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Method {
     #[default]
     ExactBoundary,
-    MeshBoolean,
+    /// With the reason why the exact boundary would not do.
+    MeshBoolean(TopologyError),
 }
 
 #[derive(Clone, Debug, Error, PartialEq)]
@@ -70,36 +77,67 @@ pub(crate) struct Soup {
     pub triangles: Vec<Triangle>,
 }
 
-/// The angle of a chord that strays `error` from its circle.
-pub(crate) fn chord_angle(radius: f64, error: f64) -> f64 {
-    4.0 * (error / radius / 2.0).min(1.0).sqrt().asin()
-}
-
 impl Mesh {
-    /// A mesh within `tolerance` of the model's surfaces: of its exact boundary, or failing that by the mesh Boolean.
-    pub fn of(model: &Model, tolerance: f64) -> Result<Mesh, MeshError> {
-        let (goal, mut pinches) = (Goal::new(model, tolerance)?, Vec::new());
-        if goal.measures.volume == 0.0 {
-            return Ok(Mesh::default());
+    /// A mesh within `tolerance` of the model's surfaces: of its topology, or failing that by the mesh Boolean.
+    pub fn of(model: &Model, topology: &Result<Topology, TopologyError>, tolerance: f64) -> Result<Mesh, MeshError> {
+        let goal = Goal::new(model, tolerance);
+        if Mesh::estimate(topology, tolerance) > MAX_TRIANGLES as f64 {
+            return Err(MeshError::TooManyTriangles);
         }
-        let accept = |soup| {
-            goal.finished(soup, Method::ExactBoundary)
-                .filter(|mesh| goal.admits(mesh, AREA_LIMIT) && goal.admits_sheets(mesh))
-        };
-        let mut mesh = match exact::mesh(model, goal.chord_error(), &mut pinches, accept).map_err(|error| error.cause) {
+        let made = topology.as_ref().map_err(Clone::clone).and_then(|topology| Mesh::of_topology(topology, &goal));
+        let mut mesh = match made {
             Ok(mesh) => mesh,
-            Err(Cause::TooManyTriangles) => return Err(MeshError::TooManyTriangles),
-            Err(Cause::Solid(error)) => return Err(error.into()),
-            Err(_) => Mesh::by_boolean(model, tolerance)?,
+            Err(TopologyError { cause: Cause::Solid(error), .. }) => return Err(error.into()),
+            Err(cause) => timed("mesh Boolean", || Mesh::by_boolean(model, tolerance, cause))?,
         };
-        mesh.pinches = distinct([pinches, mesh.pinches].concat(), 1e-3 * model.tolerance().size);
+        // Facets and rounding can make pinches that the solid does not have.
+        mesh.pinches = topology.as_ref().map_or(mesh.pinches, |topology| topology.pinches().to_vec());
+        mesh.pinches = distinct(mesh.pinches, model);
         Ok(mesh)
     }
 
-    /// By the mesh Boolean alone.
-    pub fn by_boolean(model: &Model, tolerance: f64) -> Result<Mesh, MeshError> {
-        let goal = Goal::new(model, tolerance)?;
-        if goal.measures.volume == 0.0 {
+    /// About how many triangles that will have, as far as can be told without making them.
+    pub fn estimate(topology: &Result<Topology, TopologyError>, tolerance: f64) -> f64 {
+        let of = |topology: &Topology| {
+            Tessellator::new(topology, Goal::new(topology.model(), tolerance).chord_error()).estimate()
+        };
+        topology.as_ref().map_or(0.0, of)
+    }
+
+    fn of_topology(topology: &Topology, goal: &Goal) -> Result<Mesh, TopologyError> {
+        let model = goal.model;
+        // Where anything was in doubt, the faces are also held against measures that use no edges.
+        let is_retraced = matches!(topology.remedy(), Some(Remedy::CloserTracing(_)));
+        let is_speck = topology.volume() < model.tolerance().length * model.tolerance().size.powi(2);
+        let measured = (is_retraced || is_speck || model.is_measured()).then(|| goal.measured()).transpose()?;
+        if measured.is_some_and(|size| size.0 == 0.0) {
+            return Ok(Mesh::default());
+        }
+        for share in FINENESS {
+            let tessellator = Tessellator::new(topology, share * goal.chord_error());
+            if share < 1.0 && tessellator.estimate() > MAX_TRIANGLES as f64 {
+                break;
+            }
+            let made = timed("triangulating", || tessellator.run(2.0 * goal.thinnest()))?;
+            let exact = measured.unwrap_or((topology.volume(), made.area));
+            let checked = timed("checking the mesh", || {
+                goal.finished(made.soup, Method::ExactBoundary)
+                    .filter(|mesh| goal.admits(mesh.size(), exact, AREA_LIMIT))
+            });
+            if let Some(mesh) = checked
+                && (measured.is_none() || goal.admits_sheets(&mesh)?)
+            {
+                return Ok(mesh);
+            }
+        }
+        Err(Cause::WrongArea.into())
+    }
+
+    /// By the mesh Boolean alone, for the given reason.
+    pub fn by_boolean(model: &Model, tolerance: f64, cause: TopologyError) -> Result<Mesh, MeshError> {
+        let goal = Goal::new(model, tolerance);
+        let exact = goal.measured()?;
+        if exact.0 == 0.0 {
             return Ok(Mesh::default());
         }
         let mut tolerances = vec![goal.chord_error(); model.sheets().len()];
@@ -112,43 +150,28 @@ impl Mesh {
             if model.is_cancelled() {
                 return Err(SolidError::Cancelled.into());
             }
-            let Some(mesh) =
-                soup.and_then(|soup| goal.finished(phantom::removed(soup, model, tolerance), Method::MeshBoolean))
-            else {
+            let finished =
+                |soup| goal.finished(phantom::removed(soup, model, tolerance), Method::MeshBoolean(cause.clone()));
+            let Some(mesh) = soup.and_then(finished) else {
                 fault = "it is not closed".into();
                 continue;
             };
-            if goal.admits(&mesh, AREA_AIM) {
+            let found = mesh.size();
+            if goal.admits(found, exact, AREA_AIM) {
                 return Ok(mesh);
             }
-            let Measures { volume, area, .. } = goal.measures;
-            let (found_volume, found_area) = (mesh.volume(), mesh.area());
             fault = if mesh.triangles.is_empty() {
                 "rounding its points leaves nothing of it".into()
             } else {
                 format!(
-                    "its volume and area are {found_volume:.6e} and {found_area:.6e}, not {volume:.6e} and {area:.6e}"
+                    "its volume and area are {:.6e} and {:.6e}, not {:.6e} and {:.6e}",
+                    found.0, found.1, exact.0, exact.1
                 )
             };
-            mesh.refine(&goal, &mut tolerances);
-            best = if goal.admits(&mesh, AREA_LIMIT) { Some(mesh) } else { best };
+            refine(model, &goal.area_errors(&mesh)?, &mut tolerances);
+            best = if goal.admits(found, exact, AREA_LIMIT) { Some(mesh) } else { best };
         }
         best.ok_or(MeshError::Wrong(fault))
-    }
-
-    /// Where a closed soup meets itself. `None` if it is not closed.
-    pub(crate) fn pinches_of(soup: Soup) -> Option<Vec<Vec3>> {
-        Some(manifold::separated(soup)?.1)
-    }
-
-    /// Slivers are lost or gained between sheets that nearly touch, so the curved ones that are most out get finer facets.
-    fn refine(&self, goal: &Goal, tolerances: &mut [f64]) {
-        let (model, errors) = (goal.model, goal.area_errors(self));
-        let curved = || (0..errors.len()).filter(|&sheet| !model.sheets()[sheet].is_plane());
-        let worst = curved().map(|sheet| errors[sheet].abs()).fold(0.0, f64::max);
-        for sheet in curved().filter(|&sheet| errors[sheet].abs() >= worst / 50.0) {
-            tolerances[sheet] = tolerances[sheet].min(1e-3 * model.tolerance().size) / 5.0;
-        }
     }
 
     #[inline]
@@ -164,23 +187,32 @@ impl Mesh {
         (b - a).cross(&(c - a))
     }
 
-    pub fn area(&self) -> f64 {
-        self.sum(|triangle| self.normal(triangle).norm()) / 2.0
-    }
-
-    pub fn volume(&self) -> f64 {
+    /// Its volume and its area.
+    pub fn size(&self) -> Size {
         let origin = self.vertices.first().copied().unwrap_or_default();
-        self.sum(|triangle| self.normal(triangle).dot(&(self.points(triangle)[0] - origin))) / 6.0
-    }
-
-    /// In blocks of a fixed size, so that the result does not depend on the number of threads.
-    fn sum(&self, term: impl Fn(&Triangle) -> f64 + Sync) -> f64 {
-        self.triangles.par_chunks(8192).map(|block| block.iter().map(&term).sum()).collect::<Vec<f64>>().iter().sum()
+        let add = |(volume, area): Size, triangle: &Triangle| {
+            let normal = self.normal(triangle);
+            (volume + normal.dot(&(self.points(triangle)[0] - origin)), area + normal.norm())
+        };
+        // In blocks of a fixed size, so that the result does not depend on the number of threads.
+        let blocks: Vec<Size> =
+            self.triangles.par_chunks(8192).map(|block| block.iter().fold((0.0, 0.0), add)).collect();
+        blocks.iter().fold((0.0, 0.0), |sum, block| (sum.0 + block.0 / 6.0, sum.1 + block.1 / 2.0))
     }
 }
 
-/// The first point in each cell of a grid, and none from the cells next to it.
-pub(crate) fn distinct(mut points: Vec<Vec3>, cell: f64) -> Vec<Vec3> {
+/// Slivers are lost or gained between sheets that nearly touch, so the curved ones that are most out get finer facets.
+fn refine(model: &Model, errors: &[f64], tolerances: &mut [f64]) {
+    let curved = || (0..errors.len()).filter(|&sheet| !model.sheets()[sheet].is_plane());
+    let worst = curved().map(|sheet| errors[sheet].abs()).fold(0.0, f64::max);
+    for sheet in curved().filter(|&sheet| errors[sheet].abs() >= worst / 50.0) {
+        tolerances[sheet] = tolerances[sheet].min(1e-3 * model.tolerance().size) / 5.0;
+    }
+}
+
+/// One of each group of pinches that lie close together.
+pub fn distinct(mut points: Vec<Vec3>, model: &Model) -> Vec<Vec3> {
+    let cell = ONE_PINCH * model.tolerance().size;
     let mut taken = rustc_hash::FxHashSet::default();
     points.retain(|point| {
         let [x, y, z]: [i64; 3] = point.map(|coordinate| (coordinate / cell).floor() as i64).into();

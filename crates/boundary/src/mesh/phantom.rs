@@ -4,7 +4,7 @@ use quadra_geometry::Vec3;
 use quadra_solid::Model;
 
 use super::Soup;
-use crate::sets::Sets;
+use quadra_topology::Sets;
 
 /// Drops each shell that is thinner than `tolerance` and lies mostly off the true boundary.
 pub(super) fn removed(mut soup: Soup, model: &Model, tolerance: f64) -> Soup {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Soup, Triangle};
-use crate::sets::Sets;
+use quadra_topology::Sets;
 
 const ROUNDS: usize = 12;
 

@@ -1,11 +1,14 @@
 mod exact;
 mod meshes;
 
+use std::sync::Arc;
+
 use quadra_samples::{Family, Leaf, Step, Tree, seeds};
 use quadra_solid::{Model, Operation};
+use quadra_topology::Topology;
 
 /// Runs `check` on seeded random trees of every family. `QUADRA_SEEDS=0..5000` runs longer.
-fn check_trees(usual: u64, mut check: impl FnMut(Family, &Model) -> Result<(), String>) {
+fn check_trees(usual: u64, mut check: impl FnMut(Family, &Arc<Model>) -> Result<(), String>) {
     let cases = Family::ALL.into_iter().flat_map(|family| seeds(usual).map(move |seed| (family, seed)));
     let fault = |(family, seed): (Family, u64)| {
         check(family, &model(&family.tree(seed))).err().map(|fault| format!("{family:?} {seed}: {fault}"))
@@ -14,8 +17,8 @@ fn check_trees(usual: u64, mut check: impl FnMut(Family, &Model) -> Result<(), S
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
 }
 
-fn model(tree: &Tree) -> Model {
-    Model::new(&tree.solid()).unwrap()
+fn model(tree: &Tree) -> Arc<Model> {
+    Arc::new(Model::new(&tree.solid()).unwrap())
 }
 
 fn placed(leaf: Leaf, shift: [f64; 3]) -> Tree {

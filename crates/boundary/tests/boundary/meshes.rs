@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use quadra_boundary::{Mesh, MeshError};
-use quadra_geometry::Vec3;
+use quadra_boundary::{Mesh, MeshError, Method};
 use quadra_solid::{Primitive, Solid};
+use quadra_topology::{Cause, TopologyError};
 
 use super::*;
 
@@ -26,13 +26,21 @@ fn judge(model: &Model, mesh: &Mesh, tolerance: f64) -> Result<(), String> {
     if edges.iter().any(|(&[a, b], &count)| count != 1 || edges.get(&[b, a]) != Some(&1)) {
         return Err("an edge does not join two triangles".into());
     }
-    let exact = model.measures().unwrap();
-    let is_right = (mesh.volume() - exact.volume).abs() <= tolerance * exact.area
-        && (mesh.area() - exact.area).abs() <= 0.02 * exact.area;
+    let (exact, (volume, area)) = (model.measures().unwrap(), mesh.size());
+    let is_right =
+        (volume - exact.volume).abs() <= tolerance * exact.area && (area - exact.area).abs() <= 0.02 * exact.area;
     if is_right { Ok(()) } else { Err("the volume or area is wrong".into()) }
 }
 
-type Mesher = fn(&Model, f64) -> Result<Mesh, MeshError>;
+type Mesher = fn(&Arc<Model>, f64) -> Result<Mesh, MeshError>;
+
+fn by_boundary(model: &Arc<Model>, tolerance: f64) -> Result<Mesh, MeshError> {
+    Mesh::of(model, &Topology::of(model.clone()), tolerance)
+}
+
+fn by_boolean(model: &Arc<Model>, tolerance: f64) -> Result<Mesh, MeshError> {
+    Mesh::by_boolean(model, tolerance, Cause::OpenEdges.into())
+}
 
 fn check_mesher(usual: u64, mesher: Mesher) {
     check_trees(usual, |_, model| {
@@ -43,20 +51,20 @@ fn check_mesher(usual: u64, mesher: Mesher) {
 
 #[test]
 fn random_trees_give_closed_meshes_within_tolerance() {
-    check_mesher(25, Mesh::of);
+    check_mesher(25, by_boundary);
 }
 
 #[test]
-fn so_does_the_mesh_boolean_alone() {
-    check_mesher(10, Mesh::by_boolean);
+fn the_mesh_boolean_alone_gives_closed_meshes_within_tolerance() {
+    check_mesher(10, by_boolean);
 }
 
 #[test]
-fn so_do_outlines_with_every_kind_of_corner() {
+fn outlines_with_every_kind_of_corner_give_closed_meshes() {
     for (seed, outline) in seeds(40).filter_map(|seed| Some((seed, quadra_samples::bulging_outline(seed)?))) {
         for primitive in [Primitive::extrusion(outline.clone(), 3.0, false), Primitive::revolution(outline, 90.0)] {
-            let model = Model::new(&Solid::primitive(primitive.unwrap())).unwrap();
-            let mesh = Mesh::of(&model, 0.02).unwrap();
+            let model = Arc::new(Model::new(&Solid::primitive(primitive.unwrap())).unwrap());
+            let mesh = by_boundary(&model, 0.02).unwrap();
             assert_eq!(judge(&model, &mesh, 0.02), Ok(()), "seed {seed}");
         }
     }
@@ -77,9 +85,8 @@ fn flush_faces_leave_no_skin_at_any_size() {
         Operation::Union,
         spun(10.0, 7.0).at(Step::Rotate(11.0, [1.0, 2.0, 3.0])).at(Step::Rotate(22.0, [1.0, 2.0, 3.0])),
     );
-    for (scale, mesher) in [5e-5, 1.0, 5e3]
-        .into_iter()
-        .flat_map(|scale| [Mesh::of as Mesher, Mesh::by_boolean].map(|mesher| (scale, mesher)))
+    for (scale, mesher) in
+        [5e-5, 1.0, 5e3].into_iter().flat_map(|scale| [by_boundary as Mesher, by_boolean].map(|mesher| (scale, mesher)))
     {
         let mesh = mesher(&model(&plugged.clone().at(Step::Scale([scale; 3]))), 0.05).unwrap();
         let handles = 1 - (2 * mesh.vertices.len() as i64 - mesh.triangles.len() as i64) / 4;
@@ -91,27 +98,32 @@ fn flush_faces_leave_no_skin_at_any_size() {
 fn a_lens_thinner_than_the_tolerance_is_not_pinched() {
     let lens = Tree::Leaf(Leaf::Sphere(10.0))
         .with(Operation::Intersection, placed(Leaf::Block([4.0; 3]), [-2.0, -2.0, 9.997]));
-    let mesh = Mesh::of(&model(&tilted(lens)), 0.01).unwrap();
-    assert!(mesh.pinches.is_empty() && mesh.volume() > 0.0, "{:?}", mesh.pinches);
+    let mesh = by_boundary(&model(&tilted(lens)), 0.01).unwrap();
+    assert!(mesh.pinches.is_empty() && mesh.size().0 > 0.0, "{:?}", mesh.pinches);
 }
 
 #[test]
-fn pinches_are_found_and_cusps_are_not_taken_for_them() {
-    let cube = || Tree::Leaf(Leaf::Block([4.0; 3]));
-    let pinches = |operation, other: Tree| Mesh::of(&model(&cube().with(operation, other)), 0.01).unwrap().pinches;
-    let at = |operation, other: Tree, place: [f64; 2]| {
-        let found = pinches(operation, other.clone());
-        assert!(
-            !found.is_empty()
-                && found.iter().all(|point| (point - Vec3::new(place[0], place[1], point.z)).norm() < 1e-5),
-            "{other}: {found:?}"
-        );
-    };
-    at(Operation::Union, placed(Leaf::Block([4.0; 3]), [4.0, 4.0, 0.0]), [4.0, 4.0]);
-    at(Operation::Union, placed(Leaf::Block([4.0; 3]), [4.0; 3]), [4.0, 4.0]);
-    at(Operation::Union, placed(Leaf::Sphere(1.0), [1.0, 2.0, 5.0]), [1.0, 2.0]);
-    at(Operation::Union, placed(Leaf::Cone(0.0, 1.0, 2.0), [1.0, 2.0, 4.0]), [1.0, 2.0]);
-    at(Operation::Difference, placed(Leaf::Cylinder(1.0, 4.0), [1.0, 2.0, 0.0]), [0.0, 2.0]);
-    assert!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [2.0, 2.0, 4.0])).is_empty());
-    assert!(pinches(Operation::Union, placed(Leaf::Cylinder(2.0, 4.0), [4.0, 2.0, 0.0])).is_empty());
+fn a_stretched_solid_is_meshed_from_its_boundary() {
+    let drilled =
+        Tree::Leaf(Leaf::Sphere(4.0)).with(Operation::Difference, placed(Leaf::Cylinder(1.0, 9.0), [1.0, 0.0, -4.5]));
+    let model = model(&tilted(drilled).at(Step::Scale([3.0, 1.0, -0.5])));
+    let mesh = by_boundary(&model, 0.01).unwrap();
+    assert_eq!((judge(&model, &mesh, 0.01), mesh.method), (Ok(()), Method::ExactBoundary));
+}
+
+#[test]
+fn the_mesh_boolean_keeps_the_reason_for_it() {
+    let cause = TopologyError::from(Cause::OpenEdges);
+    let mesh = Mesh::of(&model(&Tree::Leaf(Leaf::Sphere(1.0))), &Err(cause.clone()), 0.01).unwrap();
+    assert_eq!(mesh.method, Method::MeshBoolean(cause));
+}
+
+#[test]
+fn the_number_of_triangles_is_foretold() {
+    for leaf in [Leaf::Sphere(20.0), Leaf::Torus(30.0, 4.0), Leaf::Cylinder(40.0, 3.0)] {
+        let model = model(&Tree::Leaf(leaf));
+        let share = Mesh::estimate(&Topology::of(model.clone()), 0.01)
+            / by_boundary(&model, 0.01).unwrap().triangles.len() as f64;
+        assert!((0.7..1.05).contains(&share), "{share}");
+    }
 }

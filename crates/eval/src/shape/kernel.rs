@@ -1,9 +1,10 @@
 //! From shapes to the kernel's solids, and what is measured on them.
 
-use super::{Kind, Node, Op, Shape};
+use super::{Face, Kind, Node, Op, Shape};
 use crate::{Error, Result};
 use quadra_geometry::{Aabb, Mat3, Motion, Vec3};
-use quadra_solid::{MAX_PRIMITIVES, Measures, Model, Operation, Solid, SolidError};
+use quadra_solid::{MAX_PRIMITIVES, Measures, Model, Operation, Patch, Solid, SolidError};
+use quadra_topology::{Cause, Topology, TopologyError};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +12,11 @@ use std::sync::{Arc, OnceLock};
 pub(super) struct Measured {
     model: Arc<Model>,
     bounds: OnceLock<Aabb>,
+    topology: OnceLock<Arc<Evaluated>>,
 }
+
+/// A solid's topology, or why it has none.
+pub type Evaluated = std::result::Result<Topology, TopologyError>;
 
 impl From<SolidError> for Error {
     fn from(error: SolidError) -> Error {
@@ -86,6 +91,27 @@ impl Shape {
         remembered(&measured.bounds, || measured.model.bounds())
     }
 
+    /// Worked out once, for every file and question that needs it. An assembly gives that of the union of its parts.
+    pub fn topology(&self, cancel: &Arc<AtomicBool>) -> Result<Arc<Evaluated>> {
+        let measured = self.measured(cancel)?;
+        remembered(&measured.topology, || match Topology::of(measured.model.clone()) {
+            Err(TopologyError { cause: Cause::Solid(error), .. }) => Err(error),
+            evaluated => Ok(Arc::new(evaluated)),
+        })
+    }
+
+    /// The edges between two of its faces, by their numbers in its topology. A merged face answers to all its names.
+    pub fn edges_between(&self, faces: [&Face; 2], cancel: &Arc<AtomicBool>) -> Result<Vec<u32>> {
+        let evaluated = self.topology(cancel)?;
+        let topology =
+            (*evaluated).as_ref().map_err(|error| Error::new(format!("the solid has no exact boundary: {error}")))?;
+        let is = |face: &Face, patch: Patch| {
+            patch.face as usize == face.index()
+                && self.face_at(patch.instance.into(), face.index()).is_some_and(|own| own.is_same(face))
+        };
+        Ok(topology.edges_between(|patch| is(faces[0], patch), |patch| is(faces[1], patch)))
+    }
+
     fn measured(&self, cancel: &Arc<AtomicBool>) -> Result<Arc<Measured>> {
         // Each reading of a name wraps the solid afresh, so it is the one inside that remembers.
         let now = self.now();
@@ -95,7 +121,7 @@ impl Shape {
         }
         remembered(&shape.0.measured, || {
             let model = Arc::new(Model::new(&shape.solid())?.with_cancel(cancel.clone()));
-            Ok(Arc::new(Measured { model, bounds: OnceLock::new() }))
+            Ok(Arc::new(Measured { model, bounds: OnceLock::new(), topology: OnceLock::new() }))
         })
     }
 

@@ -13,7 +13,7 @@ mod paths;
 pub(crate) mod profile;
 
 pub use face::Face;
-pub use kernel::together;
+pub use kernel::{Evaluated, together};
 pub use live::{Instance, Operands};
 pub use parts::Part;
 

@@ -3,7 +3,7 @@
 pub mod dxf;
 pub mod svg;
 
-use quadra_boundary::{Geometry, Section, Spline, Walk};
+use quadra_boundary::{Geometry, Section, SectionEdge, Spline};
 use quadra_geometry::{Vec2, Vec3};
 
 /// The section of one solid, or of one part of an assembly.
@@ -31,11 +31,11 @@ impl Axes {
 
     /// The strokes of each loop, in the direction in which it is walked.
     fn loops(self, section: &Section) -> impl Iterator<Item = Vec<Stroke>> {
-        section.loops.iter().map(move |walks| walks.iter().map(|&walk| self.stroke(section, walk)).collect())
+        section.loops.iter().map(move |edges| edges.iter().map(|edge| self.stroke(edge)).collect())
     }
 
-    fn stroke(self, section: &Section, walk: Walk) -> Stroke {
-        let geometry = &section.edges[walk.edge as usize].geometry;
+    fn stroke(self, edge: &SectionEdge) -> Stroke {
+        let geometry = &edge.geometry;
         let course = match geometry {
             Geometry::Line => Course::Line,
             Geometry::Ellipse { center, major, minor, angles } => {
@@ -43,7 +43,7 @@ impl Axes {
                 let sense = major.perp(&minor).signum();
                 let [from, to] = angles.map(|angle| angle * sense);
                 let (angles, ratio) =
-                    (if walk.is_forward { [from, to] } else { [to, from] }, minor.norm() / major.norm());
+                    (if edge.is_forward { [from, to] } else { [to, from] }, minor.norm() / major.norm());
                 Course::Arc {
                     center: self.flat(*center),
                     major,
@@ -56,14 +56,14 @@ impl Axes {
                     controls: controls.iter().map(|&point| self.flat(point).push(0.0)).collect(),
                     knots: knots.clone(),
                 };
-                if !walk.is_forward {
+                if !edge.is_forward {
                     spline.controls.reverse();
                     spline.knots = knots.iter().rev().map(|knot| knots[knots.len() - 1] - knot).collect();
                 }
                 Course::Spline(spline)
             }
         };
-        Stroke { ends: walk.ends(&section.edges).map(|end| self.flat(section.vertices[end as usize])), course }
+        Stroke { ends: edge.ends.map(|end| self.flat(end)), course }
     }
 }
 

@@ -1,13 +1,14 @@
 //! STEP (ISO 10303-214), in millimetres: exact faces, with a named and coloured product for each part.
 
 mod entities;
+mod geometry;
 mod shapes;
 
 use std::io::{self, Write};
 
 use quadra_boundary::Boundary;
 use quadra_geometry::Motion;
-use quadra_solid::{Model, Patch};
+use quadra_solid::Patch;
 
 use entities::{Entities, Id, list, real, text};
 
@@ -15,8 +16,7 @@ use entities::{Entities, Id, list, real, text};
 #[derive(Clone, Copy)]
 pub struct StepPart<'a> {
     pub name: &'a str,
-    pub model: &'a Model,
-    pub boundary: &'a Boundary,
+    pub boundary: &'a Boundary<'a>,
     /// What a script calls a primitive's face.
     pub path_of: &'a dyn Fn(Patch) -> Option<String>,
 }
@@ -35,7 +35,7 @@ type Product = (Id, Id);
 /// Several parts make an assembly called `name`. The file has no date, so equal runs give equal files.
 pub fn write(name: &str, parts: &[StepPart], out: &mut dyn Write) -> io::Result<()> {
     let mut file = Entities::default();
-    let size = parts.iter().map(|part| part.model.tolerance().size).fold(0.0, f64::max);
+    let size = parts.iter().map(|part| part.boundary.topology.model().tolerance().size).fold(0.0, f64::max);
     let contexts = contexts(&mut file, 1e-7 * size);
     let mut styles = Vec::new();
     let mut product_of = |part: &StepPart| {

@@ -1,40 +1,43 @@
 //! A boundary as STEP's solids, faces and edges.
 
-use quadra_boundary::{Edge, Face, Geometry, Spline};
+use quadra_boundary::{Boundary, RationalSurface};
 use quadra_geometry::{Surface, Vec3};
 use quadra_solid::Color;
+use quadra_topology::{Coedge, Face, Vertex};
 
-use super::StepPart;
 use super::entities::{Entities, Id, boolean, list, real, text};
+use super::{StepPart, geometry};
+
+/// A face's surface, as it is written.
+struct Carrier {
+    id: Id,
+    /// Within the face.
+    point: Vec3,
+    rational: Option<RationalSurface>,
+}
 
 /// A solid for each lump. `styles` gets the colours of those and of their faces.
 pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>) -> Vec<Id> {
-    let boundary = part.boundary;
-    let mut vertex = |point: &Vec3| {
-        let point = file.point(point.as_slice());
-        file.add(format_args!("VERTEX_POINT('',{point})"))
+    let (topology, model) = (part.boundary.topology, part.boundary.topology.model());
+    let carrier = |face: &Face| {
+        let (sheet, point) = (model.sheet(face.sheet), topology.point_on(face));
+        let rational = sheet.stretch().map(|_| RationalSurface::of(topology, face));
+        let id = match &rational {
+            Some(rational) => geometry::rational(file, rational),
+            None => geometry::surface(file, &sheet.surface, topology.domain(face).chart.to_world, point),
+        };
+        Carrier { id, point, rational }
     };
-    let vertices: Vec<Id> = boundary.vertices.iter().map(&mut vertex).collect();
-    let surfaces: Vec<Id> =
-        boundary.faces.iter().map(|face| surface(file, face, &part.model.sheet(face.sheet).surface)).collect();
-    let imprints = imprints(file, part, &surfaces);
-    let mut edge = |(edge, imprints): (&Edge, Vec<Id>)| {
-        let (mut curve, [from, to]) =
-            (curve(file, edge, &boundary.vertices), edge.ends.map(|end| vertices[end as usize]));
-        if !imprints.is_empty() {
-            curve = file.add(format_args!("SURFACE_CURVE('',{curve},{},.CURVE_3D.)", list(imprints)));
-        }
-        file.add(format_args!("EDGE_CURVE('',{from},{to},{curve},.T.)"))
-    };
-    let edges: Vec<Id> = boundary.edges.iter().zip(imprints).map(&mut edge).collect();
-    let color_of = |face: usize| part.model.color_near(boundary.faces[face].sheet, boundary.faces[face].point);
+    let carriers: Vec<Carrier> = topology.faces().iter().map(carrier).collect();
+    let edges = edges(file, part.boundary, &carriers);
+    let color_of = |face: usize| model.color_near(topology.faces()[face].sheet, carriers[face].point);
     let mut solids = Vec::new();
-    for lump in &boundary.lumps {
+    for lump in &part.boundary.lumps {
         let color = color_of(lump.outer[0]).filter(|_| lump.outer.iter().all(|&face| color_of(face).is_some()));
         // A void is written as the solid that would fill it, and then used the other way round.
         let mut shell = |faces: &[usize], is_void: bool| {
             let mut face = |&number: &usize| {
-                let face = advanced_face(file, part, &boundary.faces[number], surfaces[number], &edges, is_void);
+                let face = advanced_face(file, part, number, carriers[number].id, &edges, is_void);
                 styles.extend(color_of(number).filter(|&own| Some(own) != color).map(|own| styled(file, face, own)));
                 face
             };
@@ -54,55 +57,49 @@ pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>)
     solids
 }
 
-fn curve(file: &mut Entities, edge: &Edge, vertices: &[Vec3]) -> Id {
-    match &edge.geometry {
-        Geometry::Line => {
-            let [from, to] = edge.ends.map(|end| vertices[end as usize]);
-            let (point, direction) = (file.point(from.as_slice()), file.direction(to - from));
-            let vector = file.add(format_args!("VECTOR('',{direction},1.)"));
-            file.add(format_args!("LINE('',{point},{vector})"))
+fn edges(file: &mut Entities, boundary: &Boundary, carriers: &[Carrier]) -> Vec<Id> {
+    let topology = boundary.topology;
+    let mut vertex = |vertex: &Vertex| {
+        let point = file.point(vertex.point.as_slice());
+        file.add(format_args!("VERTEX_POINT('',{point})"))
+    };
+    let vertices: Vec<Id> = topology.vertices().iter().map(&mut vertex).collect();
+    let mut edges = Vec::new();
+    for ((edge, curve), pcurves) in topology.edges().iter().zip(&boundary.curves).zip(pcurves(file, boundary, carriers))
+    {
+        let mut curve = geometry::curve(file, curve, edge.ends.map(|end| topology.vertices()[end as usize].point));
+        if !pcurves.is_empty() {
+            curve = file.add(format_args!("SURFACE_CURVE('',{curve},{},.CURVE_3D.)", list(pcurves)));
         }
-        Geometry::Ellipse { center, major, minor, .. } => {
-            let placement = file.placement(*center, major.cross(minor), *major);
-            if let Some(radius) = edge.geometry.radius() {
-                return file.add(format_args!("CIRCLE('',{placement},{})", real(radius)));
-            }
-            file.add(format_args!("ELLIPSE('',{placement},{},{})", real(major.norm()), real(minor.norm())))
-        }
-        Geometry::Spline(curve) => spline(file, curve, 3, edge.ends[0] == edge.ends[1]),
+        let [from, to] = edge.ends.map(|end| vertices[end as usize]);
+        edges.push(file.add(format_args!("EDGE_CURVE('',{from},{to},{curve},.T.)")));
     }
-}
-
-fn spline(file: &mut Entities, Spline { controls, knots }: &Spline, dimension: usize, is_closed: bool) -> Id {
-    let controls = list(controls.iter().map(|point| file.point(&point.as_slice()[..dimension])).collect::<Vec<_>>());
-    let runs = || knots.chunk_by(|a, b| a == b);
-    let (counts, knots, is_closed) =
-        (list(runs().map(<[f64]>::len)), list(runs().map(|run| real(run[0]))), boolean(is_closed));
-    file.add(format_args!(
-        "B_SPLINE_CURVE_WITH_KNOTS('',3,{controls},.UNSPECIFIED.,{is_closed},.F.,{counts},{knots},.UNSPECIFIED.)"
-    ))
+    edges
 }
 
 /// For each edge, its curves in the coordinates of those of its faces that need one.
-fn imprints(file: &mut Entities, part: &StepPart, surfaces: &[Id]) -> Vec<Vec<Id>> {
-    let (boundary, error) = (part.boundary, 3e-9 * part.model.tolerance().size);
-    let (mut all, mut context) = (vec![Vec::new(); boundary.edges.len()], None);
-    for (face, id) in boundary.faces.iter().zip(surfaces) {
+fn pcurves(file: &mut Entities, boundary: &Boundary, carriers: &[Carrier]) -> Vec<Vec<Id>> {
+    let topology = boundary.topology;
+    let (mut all, mut context) = (vec![Vec::new(); topology.edges().len()], None);
+    for (face, Carrier { id, point, rational }) in topology.faces().iter().zip(carriers) {
         // STEP measures a cone along its axis, and a lemon from the far side.
-        let (scale, offset) = match part.model.sheet(face.sheet).surface {
-            Surface::Cone { cos, .. } => (cos, face.chart.local(face.point).z),
+        let (scale, offset) = match topology.model().sheet(face.sheet).surface {
+            _ if rational.is_some() => (1.0, 0.0),
+            Surface::Cone { cos, .. } => (cos, topology.domain(face).chart.local(*point).z),
             Surface::Torus { major, minor, .. } if major < minor => continue,
-            _ => (1.0, 0.0),
+            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Sphere { .. } | Surface::Torus { .. } => {
+                (1.0, 0.0)
+            }
         };
-        for edge in face.loops.iter().flatten().map(|walk| walk.edge as usize) {
-            let Some(mut imprint) = face.imprint(&boundary.edges[edge].geometry, error) else { continue };
-            imprint.controls.iter_mut().for_each(|control| control.y = control.y * scale - offset);
-            let curve = spline(file, &imprint, 2, false);
+        for coedge in topology.loops(face).flatten() {
+            let Some(mut pcurve) = boundary.pcurve(face, coedge, rational.as_ref()) else { continue };
+            pcurve.controls.iter_mut().for_each(|control| control.y = control.y * scale - offset);
+            let curve = geometry::spline(file, &pcurve, 2, false);
             let context = *context.get_or_insert_with(|| {
                 file.add("(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))")
             });
             let definition = file.add(format_args!("DEFINITIONAL_REPRESENTATION('',({curve}),{context})"));
-            all[edge].push(file.add(format_args!("PCURVE('',{id},{definition})")));
+            all[coedge.edge as usize].push(file.add(format_args!("PCURVE('',{id},{definition})")));
         }
     }
     all
@@ -111,59 +108,30 @@ fn imprints(file: &mut Entities, part: &StepPart, surfaces: &[Id]) -> Vec<Vec<Id
 fn advanced_face(
     file: &mut Entities,
     part: &StepPart,
-    face: &Face,
+    number: usize,
     surface: Id,
     edges: &[Id],
     is_reversed: bool,
 ) -> Id {
-    let mut bounds = Vec::new();
-    for (rank, walks) in face.loops.iter().enumerate() {
-        let walks = walks.iter().map(|walk| {
-            file.add(format_args!("ORIENTED_EDGE('',*,*,{},{})", edges[walk.edge as usize], boolean(walk.is_forward)))
-        });
-        let walks = list(walks.collect::<Vec<_>>());
-        let edge_loop = file.add(format_args!("EDGE_LOOP('',{walks})"));
+    let topology = part.boundary.topology;
+    let (face, mut bounds) = (&topology.faces()[number], Vec::new());
+    for (rank, coedges) in topology.loops(face).enumerate() {
+        let mut oriented = |coedge: &Coedge| {
+            file.add(format_args!(
+                "ORIENTED_EDGE('',*,*,{},{})",
+                edges[coedge.edge as usize],
+                boolean(coedge.is_forward)
+            ))
+        };
+        let oriented = list(coedges.iter().map(&mut oriented).collect::<Vec<_>>());
+        let edge_loop = file.add(format_args!("EDGE_LOOP('',{oriented})"));
         let kind = if rank == 0 { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
         bounds.push(file.add(format_args!("{kind}('',{edge_loop},{})", boolean(!is_reversed))));
     }
-    let name = face.patch.and_then(|patch| (part.path_of)(patch)).unwrap_or_default();
-    file.add(format_args!(
-        "ADVANCED_FACE({},{},{surface},{})",
-        text(&name),
-        list(bounds),
-        boolean(face.faces_out != is_reversed)
-    ))
-}
-
-fn surface(file: &mut Entities, face: &Face, surface: &Surface) -> Id {
-    let mut frame = face.chart.to_world;
-    if let Surface::Cone { apex, axis, .. } = *surface {
-        // Some readers take no radius of zero, and a slender cone's apex is far away.
-        frame.shift = apex + axis * (face.point - apex).dot(&axis);
-    }
-    let placement = file.frame(&frame);
-    match *surface {
-        Surface::Plane { .. } => file.add(format_args!("PLANE('',{placement})")),
-        Surface::Cylinder { radius, .. } => {
-            file.add(format_args!("CYLINDRICAL_SURFACE('',{placement},{})", real(radius)))
-        }
-        Surface::Sphere { radius, .. } => file.add(format_args!("SPHERICAL_SURFACE('',{placement},{})", real(radius))),
-        Surface::Cone { apex, sin, cos, .. } => {
-            let radius = (frame.shift - apex).norm() * sin / cos;
-            file.add(format_args!("CONICAL_SURFACE('',{placement},{},{})", real(radius), real(sin.atan2(cos))))
-        }
-        Surface::Torus { major, minor, .. } if major >= minor => {
-            file.add(format_args!("TOROIDAL_SURFACE('',{placement},{},{})", real(major), real(minor)))
-        }
-        Surface::Torus { major, minor, .. } => {
-            let is_apple = boolean(major > 0.0);
-            file.add(format_args!(
-                "DEGENERATE_TOROIDAL_SURFACE('',{placement},{},{},{is_apple})",
-                real(major.abs()),
-                real(minor)
-            ))
-        }
-    }
+    // STEP gives a face one name.
+    let name = topology.names(number as u32).iter().find_map(|&patch| (part.path_of)(patch)).unwrap_or_default();
+    let sense = boolean(face.faces_out != is_reversed);
+    file.add(format_args!("ADVANCED_FACE({},{},{surface},{sense})", text(&name), list(bounds)))
 }
 
 fn styled(file: &mut Entities, item: Id, color: Color) -> Id {

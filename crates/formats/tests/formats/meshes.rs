@@ -3,11 +3,13 @@
 use std::f64::consts::PI;
 use std::io::{self, Cursor, Write};
 use std::process::Command;
+use std::sync::Arc;
 
 use quadra_boundary::Mesh;
 use quadra_formats::{MeshPart, glb, obj, stl, three_mf};
 use quadra_geometry::{Motion, Vec3};
 use quadra_solid::{Blend, Model, Primitive, Solid};
+use quadra_topology::Topology;
 use serde_json::{Value, json};
 
 const AWKWARD: &str = "lid \"é\" <&>\n# v 0 0 0\\";
@@ -20,8 +22,8 @@ fn written(write: fn(&[MeshPart], &mut dyn Write) -> io::Result<()>) -> Vec<u8> 
     let hole = Solid::primitive(Primitive::cylinder(2.0, 10.0, false, [Blend::Sharp; 2]).unwrap());
     let pinched = Solid::union(vec![cube.painted([255, 0, 0, 255]), at(&cube, 10.0, 10.0).painted([0, 0, 255, 255])]);
     let drilled = at(&Solid::difference(cube, at(&hole, 5.0, 5.0)), 30.0, 0.0);
-    let models = [pinched, drilled, Solid::empty()].map(|solid| Model::new(&solid).unwrap());
-    let meshes = models.each_ref().map(|model| Mesh::of(model, 0.001).unwrap());
+    let models = [pinched, drilled, Solid::empty()].map(|solid| Arc::new(Model::new(&solid).unwrap()));
+    let meshes = models.each_ref().map(|model| Mesh::of(model, &Topology::of(model.clone()), 0.001).unwrap());
     let parts =
         [0, 1, 2].map(|i| MeshPart { name: ["base", AWKWARD, "nothing"][i], model: &models[i], mesh: &meshes[i] });
     let mut bytes = Vec::new();

@@ -7,6 +7,7 @@ use crate::picture::pick::{self, Picked};
 use crate::report::{Facts, json, plan, summary};
 use crate::{Report, Script, export};
 use quadra_eval::{Error, wording};
+use quadra_solid::timing::{self, timed};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    /// Print how long each stage took, on standard error
+    #[arg(long)]
+    timings: bool,
     #[command(flatten)]
     export: export::Options,
     #[command(flatten)]
@@ -56,16 +60,19 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     if let Err(error) = formats.and_then(|()| arguments.picking.check(&arguments.export.picture)) {
         return fail(error, arguments.json, USAGE);
     }
+    if arguments.timings {
+        timing::switch_on();
+    }
     let progress = Progress::start();
     progress.stage("evaluating");
-    let script = match open(&arguments.file, &arguments.settings) {
+    let script = match timed("reading", || open(&arguments.file, &arguments.settings)) {
         Ok(script) => script,
         Err(error) => {
             drop(progress);
             return fail(error, arguments.json, FAILED);
         }
     };
-    let mut report = script.run();
+    let mut report = timed("evaluating", || script.run());
     report.strict = arguments.strict;
     if let Some(name) = &arguments.only {
         report.keep_only(name);
@@ -91,6 +98,9 @@ pub fn main(arguments: &Arguments) -> ExitCode {
         }
         false => print_summary(&report, &facts, picks.as_deref(), arguments),
     };
+    for (stage, time) in timing::take() {
+        complain(&format!("{stage:<24}{:>10.1} ms\n", 1e3 * time.as_secs_f64()));
+    }
     let status = match printed {
         Ok(()) => ExitCode::from(if report.is_ok() { 0 } else { FAILED }),
         Err(error) => fail(error, false, FAILED),

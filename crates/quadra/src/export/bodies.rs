@@ -4,6 +4,7 @@ use quadra_eval::{Output, Result, Shape, wording};
 use quadra_geometry::Vec3;
 use quadra_solid::{Model, Patch};
 use quadra_syntax::{Diagnostic, Span};
+use rayon::prelude::*;
 
 /// The most pinches that a warning lists.
 const PLACES_SHOWN: usize = 3;
@@ -44,6 +45,11 @@ impl Body<'_> {
         let face = model.instances()[patch.instance as usize].primitive.faces()[patch.face as usize].name;
         Some(format!("{}{operands}.{face}", self.output.name))
     }
+}
+
+/// The results, or the first error in their order, whichever thread met one first.
+pub(super) fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 /// A point, without the digits that are finer than `accuracy`.

@@ -1,47 +1,49 @@
 //! The formats that keep true surfaces and curves: STEP, and sections as SVG and DXF.
 
 use super::Job;
-use super::bodies::{Body, bodies, joined, pinched, place};
-use quadra_boundary::{Boundary, BoundaryError, Cause, Section};
+use super::bodies::{Body, bodies, in_order, joined, pinched, place};
+use quadra_boundary::{Boundary, Section};
 use quadra_eval::{Error, Result, wording};
 use quadra_formats::step::{self, StepPart};
 use quadra_formats::{Axes, Drawing};
 use quadra_geometry::Aabb;
+use quadra_solid::timing::timed;
 use quadra_solid::{Model, Patch};
 use quadra_syntax::Diagnostic;
+use quadra_topology::{Cause, TopologyError};
 use rayon::prelude::*;
 use std::io::{self, Write};
 
 /// Exact files are given to someone else to make, so they are never approximated.
-const NO_FACETS: &str = "a mesh can still be written, as .stl or .3mf";
+const ADVICE: &str =
+    "faces that all but touch are the usual cause: move one a little; a mesh can still be written, as .stl or .3mf";
 
 impl Job<'_> {
     pub(super) fn write_step(&mut self, out: &mut dyn Write) -> Result<()> {
         let (bodies, cancel) = (bodies(self.outputs)?, self.cancel);
-        let evaluate = |body: &Body| {
-            let model = body.shape.model(cancel)?;
-            let boundary = Boundary::of(&model).map_err(|error| refusal(body, &model, 0, &error))?;
-            Ok((model, boundary))
-        };
-        let evaluated =
-            bodies.par_iter().map(evaluate).collect::<Vec<Result<_>>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let evaluate = |body: &Body| Ok((body.shape.model(cancel)?, body.shape.topology(cancel)?));
+        let evaluated = in_order(bodies.par_iter().map(evaluate))?;
+        let boundaries = in_order(bodies.par_iter().zip(&evaluated).map(|(body, (model, topology))| {
+            let boundary = (**topology).as_ref().map_err(Clone::clone).and_then(Boundary::of);
+            boundary.map_err(|error| refusal(body, model, 0, &error))
+        }))?;
         let namers: Vec<_> =
             bodies.iter().zip(&evaluated).map(|(body, (model, _))| move |patch| body.path(model, patch, 0)).collect();
         let mut parts = Vec::new();
-        for ((body, (model, boundary)), path_of) in bodies.iter().zip(&evaluated).zip(&namers) {
-            self.warnings.extend(
-                pinched(&body.name, &boundary.pinches, 1e-6 * model.tolerance().size)
-                    .map(|warning| warning.at(body.span)),
-            );
+        for ((body, boundary), path_of) in bodies.iter().zip(&boundaries).zip(&namers) {
+            let model = boundary.topology.model();
+            let pinches = quadra_boundary::distinct(boundary.topology.pinches().to_vec(), model);
+            let warning = pinched(&body.name, &pinches, 1e-6 * model.tolerance().size);
+            self.warnings.extend(warning.map(|warning| warning.at(body.span)));
             if boundary.lumps.is_empty() {
                 self.warnings
                     .push(Diagnostic::warning(format!("`{}` is empty, so it is left out", body.name)).at(body.span));
             } else {
-                parts.push(StepPart { name: &body.name, model, boundary, path_of });
+                parts.push(StepPart { name: &body.name, boundary, path_of });
             }
         }
         let name = if let [only] = self.outputs { &only.name } else { "assembly" };
-        step::write(name, &parts, out).map_err(|error| Error::new(wording::io_error(&error)))
+        timed("writing", || step::write(name, &parts, out)).map_err(|error| Error::new(wording::io_error(&error)))
     }
 
     pub(super) fn write_section(
@@ -71,13 +73,10 @@ impl Job<'_> {
 }
 
 /// `extra` is the number of the model's instances that come before the body's own.
-fn refusal(body: &Body, model: &Model, extra: u32, error: &BoundaryError) -> Error {
-    let help = match &error.cause {
-        Cause::Solid(error) => return Error::from(error.clone()).at(body.span),
-        Cause::Pinched => "a real part would have no thickness there: overlap the solids, or part them",
-        Cause::Stretched => "build it from unscaled primitives",
-        _ => "faces that all but touch are the usual cause: move one a little",
-    };
+fn refusal(body: &Body, model: &Model, extra: u32, error: &TopologyError) -> Error {
+    if let Cause::Solid(error) = &error.cause {
+        return Error::from(error.clone()).at(body.span);
+    }
     let face = |&sheet: &u32| {
         let own = model.patches(sheet).iter().copied().filter(|patch| patch.instance >= extra);
         let is_near = |patch: &Patch| {
@@ -99,5 +98,5 @@ fn refusal(body: &Body, model: &Model, extra: u32, error: &BoundaryError) -> Err
         at.unwrap_or_default(),
         faces.map_or(String::new(), |faces| format!(", on {faces}"))
     );
-    Error::new(message).at(body.span).help(format!("{help}; {NO_FACETS}"))
+    Error::new(message).at(body.span).help(ADVICE)
 }

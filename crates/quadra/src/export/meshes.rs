@@ -1,15 +1,19 @@
 //! Meshing the outputs, once, for all the files that need it.
 
 use super::Job;
-use super::bodies::{Body, bodies, pinched};
+use super::bodies::{Body, bodies, in_order, pinched};
 use quadra_boundary::{MAX_TRIANGLES, Mesh, MeshError};
 use quadra_eval::{Error, Result, wording};
 use quadra_formats::MeshPart;
 use quadra_solid::Model;
+use quadra_solid::timing::timed;
 use quadra_syntax::Diagnostic;
 use rayon::prelude::*;
 use std::io::{self, Write};
 use std::sync::Arc;
+
+/// Solids are worked on this many at a time, so that the limit on triangles stops a vast assembly early.
+const BATCH: usize = 8;
 
 pub struct Meshed {
     pub name: String,
@@ -30,21 +34,32 @@ impl Job<'_> {
         }
         let parts: Vec<MeshPart> =
             self.meshes.iter().map(|Meshed { name, model, mesh, .. }| MeshPart { name, model, mesh }).collect();
-        format(&parts, out).map_err(|error| Error::new(wording::io_error(&error)))
+        timed("writing", || format(&parts, out)).map_err(|error| Error::new(wording::io_error(&error)))
     }
 
     fn meshed(&mut self) -> Result<Vec<Meshed>> {
-        let (mut all, mut triangles) = (Vec::new(), 0);
-        let (cancel, tolerance) = (self.cancel, self.options.tolerance);
+        let (bodies, cancel, tolerance) = (bodies(self.outputs)?, self.cancel, self.options.tolerance);
+        // A vast assembly is refused before any of it is meshed.
+        let mut expected = 0.0;
+        for some in bodies.chunks(BATCH).filter(|_| bodies.len() > 1) {
+            let estimate = |body: &Body| {
+                Ok(Mesh::estimate(&*body.shape.topology(cancel).map_err(|error| error.at(body.span))?, tolerance))
+            };
+            expected += in_order(some.par_iter().map(estimate))?.iter().sum::<f64>();
+            if expected > MAX_TRIANGLES as f64 {
+                return Err(refusal(&some[0], MeshError::TooManyTriangles));
+            }
+        }
         let mesh = |body: &Body| {
-            let model = body.shape.model(cancel)?;
-            let mesh = Mesh::of(&model, tolerance).map_err(|error| refusal(body, error))?;
+            let (model, topology) =
+                (body.shape.model(cancel)?, body.shape.topology(cancel).map_err(|error| error.at(body.span))?);
+            let mesh = Mesh::of(&model, &topology, tolerance).map_err(|error| refusal(body, error))?;
             Ok(Meshed { name: body.name.clone(), output: body.output.name.clone(), model, mesh })
         };
-        // A few at a time, so that the limit on triangles stops a vast assembly before memory does.
-        for some in bodies(self.outputs)?.chunks(8) {
-            for (body, meshed) in some.iter().zip(some.par_iter().map(mesh).collect::<Vec<Result<_>>>()) {
-                let meshed = meshed?;
+        let (mut all, mut triangles) = (Vec::new(), 0);
+        for some in bodies.chunks(BATCH) {
+            for (body, meshed) in some.iter().zip(in_order(some.par_iter().map(mesh))?) {
+                // The mesh Boolean has no estimate.
                 triangles += meshed.mesh.triangles.len() as u64;
                 if triangles > MAX_TRIANGLES {
                     return Err(refusal(body, MeshError::TooManyTriangles));

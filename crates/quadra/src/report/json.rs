@@ -72,9 +72,16 @@ fn output(facts: &Facts, report: &Report) -> Json {
     });
     let meshes: Vec<_> = report.meshed.iter().filter(|mesh| mesh.0 == *name).collect();
     if !meshes.is_empty() {
-        let is_exact = meshes.iter().all(|mesh| mesh.1 == quadra_boundary::Method::ExactBoundary);
+        let cause = meshes.iter().find_map(|mesh| match &mesh.1 {
+            quadra_boundary::Method::ExactBoundary => None,
+            quadra_boundary::Method::MeshBoolean(cause) => Some(cause),
+        });
         let triangles: usize = meshes.iter().map(|mesh| mesh.2).sum();
-        object["mesh"] = json!({"method": if is_exact { "boundary" } else { "boolean" }, "triangles": triangles});
+        object["mesh"] =
+            json!({"method": if cause.is_none() { "boundary" } else { "boolean" }, "triangles": triangles});
+        if let Some(cause) = cause {
+            object["mesh"]["cause"] = cause.to_string().into();
+        }
     }
     if let Some(parts) = parts {
         object["parts"] = array(parts, |(name, volume)| json!({"name": name, "volume": number(*volume)}));

@@ -167,7 +167,7 @@ impl Report {
         self.meshed = job
             .meshes
             .iter()
-            .map(|meshed| (meshed.output.clone(), meshed.mesh.method, meshed.mesh.triangles.len()))
+            .map(|meshed| (meshed.output.clone(), meshed.mesh.method.clone(), meshed.mesh.triangles.len()))
             .collect();
         if let Some(written) = self.note(written).filter(|_| self.is_ok()) {
             self.note(written.commit());

@@ -101,5 +101,5 @@ impl<S: Simd> Packet<S> {
 
 /// How many times a line can pass through the inside of a sheet.
 pub(super) fn passages_through(sheet: &Sheet) -> usize {
-    if let Surface::Torus { .. } = sheet.surface { 2 } else { 1 }
+    sheet.traits().degree.div_ceil(2)
 }

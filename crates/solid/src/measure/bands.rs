@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use quadra_geometry::{Aabb, Surface, Vec3, reject};
+use quadra_geometry::{Aabb, Vec3};
 
-use crate::{Chart, Model, Probe, Sheet, Sides, Window, Zone};
+use crate::{Chart, Model, Probe, Sheet, Sides, Symmetry, Window, Zone};
 
 /// Comparing every circle on a sphere with every other pays only up to this many sheets.
 const MOST_ON_SPHERE: usize = 40;
@@ -23,24 +23,18 @@ pub(super) struct Band {
 
 /// All the boundary within a window of a curved sheet, if it is that simple. `sides` holds throughout the window.
 pub(super) fn of(model: &Model, sheet: &Sheet, chart: &Chart, window: &Window, sides: &Sides) -> Option<Vec<Band>> {
-    match sheet.surface {
-        _ if sheet.is_plane() || !chart.is_true_to_shape || window.size().x < TAU - 1e-12 => None,
-        Surface::Sphere { center, .. } => caps(model, sheet, center, window, sides),
-        _ => between_parallels(model, sheet, chart, window, sides),
+    match sheet.traits().symmetry {
+        _ if !chart.is_true_to_shape || window.size().x < TAU - 1e-12 => None,
+        Symmetry::Planar => None,
+        Symmetry::Spherical => caps(model, sheet, sheet.surface.anchor().0, window, sides),
+        Symmetry::Cylindrical | Symmetry::Axial => between_parallels(model, sheet, chart, window, sides),
     }
 }
 
 /// Whether a sheet is one of revolution about a line.
-fn is_about(model: &Model, sheet: &Sheet, (point, axis): (Vec3, Vec3)) -> bool {
-    let (tolerance, (anchor, own_axis)) = (model.tolerance(), sheet.surface.anchor());
-    let is_parallel = axis.cross(&own_axis).norm() * tolerance.size <= tolerance.noise;
-    let is_centred = reject(anchor - point, axis).norm() <= tolerance.noise;
-    sheet.stretch().is_none()
-        && match sheet.surface {
-            Surface::Plane { .. } => is_parallel,
-            Surface::Sphere { .. } => is_centred,
-            _ => is_parallel && is_centred,
-        }
+fn is_about(model: &Model, sheet: &Sheet, axis: (Vec3, Vec3)) -> bool {
+    let tolerance = model.tolerance();
+    sheet.is_about(axis, tolerance.noise / tolerance.size, tolerance.noise)
 }
 
 fn between_parallels(model: &Model, sheet: &Sheet, chart: &Chart, window: &Window, sides: &Sides) -> Option<Vec<Band>> {
@@ -104,10 +98,9 @@ fn caps(model: &Model, sphere: &Sheet, center: Vec3, window: &Window, sides: &Si
     let mut caps = Vec::new();
     for &number in &others {
         let other = model.sheet(number);
-        let axis = match other.surface {
-            Surface::Sphere { center: own, .. } => (own - center).try_normalize(other.noise).unwrap_or(Vec3::z()),
-            surface => surface.anchor().1,
-        };
+        let (anchor, own_axis) = other.surface.anchor();
+        let toward = (anchor - center).try_normalize(other.noise);
+        let axis = toward.filter(|_| other.traits().symmetry == Symmetry::Spherical).unwrap_or(own_axis);
         let chart = Chart::about(sphere, axis, Vec3::zeros());
         let cut = other.cut(&chart.curve(0.0), window.s);
         (is_about(model, other, (center, axis)) && cut.touches.is_empty()).then_some(())?;

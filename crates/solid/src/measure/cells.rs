@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::bands::{self, Band};
 use super::discs::{self, Disc};
 use super::sweep::Cell;
-use crate::{Chart, Formula, Model, Probe, Sheet, Sides, Window};
+use crate::{Chart, Formula, Model, Probe, Sheet, Sides, Symmetry, Window};
 
 /// A cell that more sheets cross than this is halved, for as long as halving helps.
 const FEW: f64 = 5.0;
@@ -58,7 +58,7 @@ impl<'a> Cells<'a> {
         } else {
             let (sheet, (sin, cos)) = (model.sheet(sheet), f64::from(effort).sin_cos());
             let odd = Vec3::new(0.6 * cos, 0.8, 0.6 * sin);
-            let axis = if let Surface::Sphere { .. } = sheet.surface { odd } else { sheet.surface.anchor().1 };
+            let axis = if sheet.traits().symmetry == Symmetry::Spherical { odd } else { sheet.surface.anchor().1 };
             Chart::about(sheet, axis, odd.zxy())
         };
         let window = model.window(sheet, &chart)?;

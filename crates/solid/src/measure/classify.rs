@@ -29,7 +29,7 @@ impl Model {
             .filter(|&step| step > 1e3 * length)
             .fold(1e-3 * self.tolerance().size, f64::min);
         let holds_at = |point: Vec3| formula.holds(&mut |sheet| self.sheet(sheet).level(point) < 0.0);
-        let direction = Vec3::new(0.531_2, 0.297_1, 0.793_4);
+        let direction = crate::ODD_DIRECTION;
         let inside = holds_at(point + direction * step);
         let is_boundary = inside != holds_at(point - direction * step)
             || sheets.iter().any(|&sheet| self.area_near(&formula, sheet, point, step) > 32.0 * length * step);

@@ -1,9 +1,9 @@
 //! Flat cells on which every curved sheet draws a circle, as holes and bosses do. These have closed forms.
 
-use quadra_geometry::{Mat3, Surface, Vec3, reject, tolerance::ANGULAR};
+use quadra_geometry::{Mat3, Vec3, reject, tolerance::ANGULAR};
 use smallvec::SmallVec;
 
-use crate::{Model, Sheet};
+use crate::{Meridian, Model, Sheet};
 
 /// Where a plane is inside a curved sheet.
 #[derive(Clone, Copy, Debug)]
@@ -23,16 +23,15 @@ pub(super) fn on_plane(model: &Model, plane: &Sheet, others: &[u32]) -> Option<D
         let (anchor, axis) = round.surface.anchor();
         let height = plane.level(anchor);
         let is_square = axis.cross(&normal).norm() < 1e-3 * ANGULAR;
-        let (center, radius) = match round.surface {
-            Surface::Sphere { radius, .. } => {
-                (anchor - normal * height, (radius * radius - height * height).max(0.0).sqrt())
+        let (center, radius) = match round.traits().meridian {
+            Meridian::Round { major: 0.0, minor } => {
+                (anchor - normal * height, (minor * minor - height * height).max(0.0).sqrt())
             }
-            Surface::Cylinder { radius, .. } if is_square => (anchor - axis * height / axis.dot(&normal), radius),
-            Surface::Cone { sin, cos, .. } if is_square => {
+            Meridian::Straight { radius, direction } if is_square => {
                 let along = -height / axis.dot(&normal);
-                (anchor + axis * along, along.max(0.0) * sin / cos)
+                (anchor + axis * along, radius + along.max(0.0) * direction.x / direction.y)
             }
-            _ => return None,
+            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } => return None,
         };
         // The moments of a vast disc would swamp those of its part in the cell.
         (radius < 4.0 * model.tolerance().size).then_some(Disc { sheet, center, radius })

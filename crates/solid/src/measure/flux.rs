@@ -114,7 +114,7 @@ impl Integrator {
             // Over a whole turn, even steps are exact for a trigonometric polynomial of lower degree than their number.
             let at = |step: u32| {
                 let (sin, cos) = (f64::from(step) * TAU / 6.0).sin_cos();
-                integrator.along(chart, chart.meridian(sin, cos), &stretches)
+                integrator.along(chart, chart.meridian_at(sin, cos), &stretches)
             };
             (0..6).fold(Flux::ZERO, |sum, step| sum + at(step)) * (TAU / 6.0)
         });
@@ -221,7 +221,7 @@ impl Integrator {
         if chart.is_true_to_shape && !chart.is_flat() && is_level_at(0.113) && is_level_at(0.871) {
             let mut flux = Flux::ZERO;
             arc_nodes(strip.range, |sin, cos, weight| {
-                flux = flux + self.along(chart, chart.meridian(sin, cos), &strip.stretches) * weight
+                flux = flux + self.along(chart, chart.meridian_at(sin, cos), &strip.stretches) * weight
             });
             return flux;
         }

@@ -21,6 +21,7 @@ use rayon::prelude::*;
 
 pub use classify::Place;
 
+use crate::timing::timed;
 use crate::{Model, SolidError};
 use cells::Cells;
 use flux::{Flux, Integrator};
@@ -51,10 +52,20 @@ impl Model {
         Ok(&self.measured()?.1)
     }
 
+    /// Whether the measures have been worked out, so that asking for them costs nothing.
+    pub fn is_measured(&self) -> bool {
+        self.measured.get().is_some()
+    }
+
     fn measured(&self) -> Result<&(Measures, Vec<f64>), SolidError> {
         if let Some(known) = self.measured.get() {
             return Ok(known);
         }
+        let measured = timed("measuring", || self.integrate())?;
+        Ok(self.measured.get_or_init(|| measured))
+    }
+
+    fn integrate(&self) -> Result<(Measures, Vec<f64>), SolidError> {
         let integrator = Integrator::new(self.bounded()?);
         let total = |fluxes: &[Flux]| fluxes.iter().fold(Flux::ZERO, |sum, &flux| sum + flux);
         let mut fluxes = self.fluxes(integrator)?;
@@ -70,7 +81,7 @@ impl Model {
             }
         }
         let measures = integrator.measures(&total(&fluxes))?;
-        Ok(self.measured.get_or_init(|| (measures, fluxes.iter().map(|flux| integrator.area(flux)).collect())))
+        Ok((measures, fluxes.iter().map(|flux| integrator.area(flux)).collect()))
     }
 
     /// Summed later in this order, so that the result does not depend on the number of threads.

@@ -1,15 +1,16 @@
 //! Deciding, once, which faces lie on the same surface.
 
 use quadra_geometry::tolerance::Tolerance;
-use quadra_geometry::{Aabb, Surface, Vec3, reject};
+use quadra_geometry::{Aabb, Vec3};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Instance, Patch};
-use crate::{Chart, Sheet};
+use crate::kinds::{Nearness, of_kind};
+use crate::{Chart, Sheet, Symmetry};
 
-/// A direction that no model is likely to be square to.
-const ODD: Vec3 = Vec3::new(0.531_2, 0.297_1, 0.793_4);
+/// Keys of equal sheets differ by less than half this many tolerances.
+const BUCKET: f64 = 32.0;
 
 /// Gives each instance its sheets, and returns those with the faces on each.
 pub(super) fn sheets(
@@ -18,7 +19,8 @@ pub(super) fn sheets(
     tolerance: &Tolerance,
 ) -> (Vec<Sheet>, Vec<SmallVec<[Patch; 2]>>) {
     let center = if extent.is_empty() { Vec3::zeros() } else { extent.center() };
-    let mut table = Table { sheets: Vec::new(), buckets: FxHashMap::default(), center, tolerance: *tolerance };
+    let mut table =
+        Table { sheets: Vec::new(), buckets: FxHashMap::default(), near: Nearness { center, tolerance: *tolerance } };
     // Faces come first, so that a divider never displaces one.
     for dividers in [false, true] {
         for instance in instances.iter_mut() {
@@ -41,14 +43,13 @@ pub(super) fn sheets(
 struct Table {
     sheets: Vec<Sheet>,
     buckets: FxHashMap<i64, SmallVec<[u32; 2]>>,
-    center: Vec3,
-    tolerance: Tolerance,
+    near: Nearness,
 }
 
 impl Table {
     /// The number of the first sheet that equals this one, and whether its sides are swapped.
     fn find(&mut self, sheet: Sheet) -> (u32, bool) {
-        let key = self.key(&sheet) / (32.0 * self.tolerance.length);
+        let key = self.key(&sheet) / (BUCKET * self.near.tolerance.length);
         let (own, nearest_other) = (key.floor() as i64, (2.0 * key.round() - key.floor() - 1.0) as i64);
         let candidates = [own, nearest_other].into_iter().filter_map(|bucket| self.buckets.get(&bucket)).flatten();
         if let Some(&found) = candidates.filter(|&&other| self.same(&self.sheets[other as usize], &sheet)).min() {
@@ -64,65 +65,30 @@ impl Table {
 
     /// A length that is nearly the same for equal sheets, and seldom for others.
     fn key(&self, sheet: &Sheet) -> f64 {
-        let (point, axis) = placement(sheet);
-        let offset = point - self.center;
-        let slant = self.tolerance.size * axis.dot(&ODD.zxy()).powi(2);
-        match sheet.surface {
-            Surface::Plane { .. } => ODD.dot(&axis) * offset.dot(&axis) + slant,
-            Surface::Cylinder { .. } => ODD.dot(&reject(offset, axis)) + slant,
-            // A slender cone's apex is far less certain than its axis.
-            Surface::Cone { .. } if sheet.stretch().is_none() => ODD.dot(&reject(offset, axis)) + slant,
-            _ => ODD.dot(&offset),
+        let (point, axis) = sheet.placement();
+        match (sheet.stretch(), sheet.traits().symmetry) {
+            (None, _) => of_kind!(sheet.surface, kind => kind.key(&self.near)),
+            (Some(_), Symmetry::Cylindrical) => self.near.key_of_axis(point, axis),
+            (Some(_), Symmetry::Planar | Symmetry::Spherical | Symmetry::Axial) => self.near.key_of_point(point),
         }
     }
 
     fn same(&self, a: &Sheet, b: &Sheet) -> bool {
-        let Tolerance { length, size, .. } = self.tolerance;
-        if a.surface.kind() != b.surface.kind() {
-            return false;
-        }
         if a.stretch().is_some() || b.stretch().is_some() {
-            return self.lies_on(a, b) && self.lies_on(b, a);
+            return a.surface.kind() == b.surface.kind() && self.lies_on(a, b) && self.lies_on(b, a);
         }
-        let ((point, axis), (other_point, other_axis)) = (a.surface.anchor(), b.surface.anchor());
-        let near = |x: f64, y: f64| (x - y).abs() <= length;
-        let parallel = || axis.cross(&other_axis).norm() * size <= length;
-        let coaxial = || {
-            let apart = reject(point - self.center, axis) - reject(other_point - self.center, other_axis);
-            parallel() && apart.norm() <= length
-        };
-        let concentric = || (point - other_point).norm() <= length;
-        match (a.surface, b.surface) {
-            (Surface::Cylinder { radius, .. }, Surface::Cylinder { radius: other, .. }) => {
-                near(radius, other) && coaxial()
-            }
-            (Surface::Sphere { radius, .. }, Surface::Sphere { radius: other, .. }) => {
-                near(radius, other) && concentric()
-            }
-            (Surface::Torus { major, minor, .. }, Surface::Torus { major: other_major, minor: other_minor, .. }) => {
-                near(major, other_major) && near(minor, other_minor) && concentric() && parallel()
-            }
-            (Surface::Cone { sin, cos, .. }, Surface::Cone { sin: other_sin, cos: other_cos, .. }) => {
-                let alike = near(size * sin * other_cos, size * cos * other_sin) && axis.dot(&other_axis) > 0.0;
-                alike && coaxial() && near(a.level(self.center), b.level(self.center))
-            }
-            _ => parallel() && near(a.level(self.center), b.level(self.center) * axis.dot(&other_axis).signum()),
-        }
+        of_kind!(a.surface, kind => kind.equals(&b.surface, &self.near))
     }
 
     /// Stretched sheets have no unique parameters, so their points are compared.
     fn lies_on(&self, a: &Sheet, b: &Sheet) -> bool {
         let chart = Chart::new(a, Vec3::x());
-        let window = chart.window_over(Aabb::around(self.center, Vec3::repeat(self.tolerance.size / 2.0)).corners());
+        let window =
+            chart.window_over(Aabb::around(self.near.center, Vec3::repeat(self.near.tolerance.size / 2.0)).corners());
         (1..=16).all(|i| {
             let [t, s] = [0.754_877_7, 0.569_840_3].map(|step| (step * f64::from(i)).fract());
             let point = chart.point(std::f64::consts::TAU * t, window.s[0] + window.size().y * s);
-            b.level(point).abs() <= self.tolerance.length
+            b.level(point).abs() <= self.near.tolerance.length
         })
     }
-}
-
-fn placement(sheet: &Sheet) -> (Vec3, Vec3) {
-    let (point, axis) = sheet.surface.anchor();
-    sheet.stretch().map_or((point, axis), |stretch| (stretch.point(point), stretch.vector(axis).normalize()))
 }

@@ -76,6 +76,10 @@ pub struct Model {
 
 impl Model {
     pub fn new(solid: &Solid) -> Result<Model, SolidError> {
+        crate::timing::timed("merging faces", || Model::flattened(solid))
+    }
+
+    fn flattened(solid: &Solid) -> Result<Model, SolidError> {
         let counts = [
             (solid.primitive_count(), "primitives", MAX_PRIMITIVES),
             (solid.face_count(), "faces", MAX_FACES),
@@ -206,9 +210,14 @@ impl Model {
 
     /// The corners of a slanted box that holds what of a face lies within the extent.
     pub fn hull(&self, patch: Patch) -> Option<[Vec3; 8]> {
+        self.hull_within(patch, &self.extent)
+    }
+
+    /// The same within any box.
+    pub fn hull_within(&self, patch: Patch, extent: &Aabb) -> Option<[Vec3; 8]> {
         let instance = &self.instances[patch.instance as usize];
         let own = instance.primitive.faces()[patch.face as usize].bounds;
-        let extent = self.extent.grown(self.tolerance.length);
+        let extent = extent.grown(self.tolerance.length);
         let placed = own.moved(&instance.motion);
         if placed.diagonal() > 4.0 * extent.diagonal() {
             return placed.overlaps(&extent).then(|| placed.intersection(&extent).corners());

@@ -72,6 +72,9 @@ impl Edge {
     }
 
     pub(crate) fn bounds(&self) -> [Vec2; 2] {
+        if self.center.is_none() {
+            return [self.from.inf(&self.to), self.from.sup(&self.to)];
+        }
         corners_of(self.quadrant_stops())
     }
 

@@ -70,7 +70,7 @@ fn unit(axis: usize) -> Vec3 {
 }
 
 /// The parts that have a face, in the order of the faces.
-fn parts(blend: Blend) -> Vec<Part> {
+pub(super) fn parts(blend: Blend) -> Vec<Part> {
     let sign = |bits: usize| if bits & 1 == 0 { -1 } else { 1 };
     let sides = (0..6).map(|i| std::array::from_fn(|axis| if axis == i / 2 { sign(i) } else { 0 }));
     let edges = (0..12).map(|i| {

@@ -1,5 +1,6 @@
 //! The leaves of the tree: named faces, and the region that they bound.
 
+mod edges;
 mod flat;
 mod round;
 mod swept;
@@ -7,6 +8,8 @@ mod swept;
 use std::fmt;
 
 use quadra_geometry::{Aabb, Line, Motion, Surface, Vec2, Vec3};
+
+pub use edges::OwnEdge;
 
 use crate::error::shown;
 use crate::{Formula, Outline, ShapeError};
@@ -207,8 +210,12 @@ impl Primitive {
             Shape::Revolution { outline, .. } => Some((outline, Vec2::new(point.xy().norm(), point.z))),
             _ => None,
         };
-        let to_edge = swept
-            .and_then(|(outline, place)| Some(outline.edges().iter().find(|edge| edge.name == name)?.distance(place)));
+        // Faces follow their edges in order, so the search starts from about the right one.
+        let edge_of = |outline: &'_ Outline| {
+            let (before, after) = outline.edges().split_at(face.saturating_sub(2).min(outline.edges().len()));
+            after.iter().chain(before).find(|edge| edge.name == name).copied()
+        };
+        let to_edge = swept.and_then(|(outline, place)| Some(edge_of(outline)?.distance(place)));
         to_edge.unwrap_or_else(|| (bounds.low - point).sup(&(point - bounds.high)).sup(&Vec3::zeros()).norm())
     }
 

@@ -62,12 +62,10 @@ impl Primitive {
         })?;
         in_range(&outline)?;
         let (tolerance, [low, high]) = (outline.tolerance(), outline.bounds());
-        let (mut faces, mut walls) = (Vec::new(), Vec::new());
-        for (edge, along) in outline.named_edges() {
-            let sweeps_area = edge.bounds()[1].x > tolerance || (edge.from == edge.to && along.y.abs() < 0.5);
-            walls.push(sweeps_area.then_some(faces.len()));
-            faces.extend(sweeps_area.then(|| revolved_face(&edge, along, angle, tolerance)));
-        }
+        let walls = revolved_walls(&outline);
+        let swept = outline.named_edges().zip(&walls).filter(|(_, wall)| wall.is_some());
+        let mut faces: Vec<Face> =
+            swept.map(|((edge, along), _)| revolved_face(&edge, along, angle, tolerance)).collect();
         let mut ends = Formula::constant(true);
         if angle < 360.0 {
             let sides = [faces.len(), faces.len() + 1].map(|face| Formula::side(face, true));
@@ -86,6 +84,14 @@ impl Primitive {
             degrees: angle,
         }))
     }
+}
+
+/// The face of each named edge. One along the axis, or beyond it, has none.
+pub(super) fn revolved_walls(outline: &Outline) -> Vec<Option<usize>> {
+    let (tolerance, mut faces) = (outline.tolerance(), 0..);
+    let sweeps_area =
+        |(edge, along): (Edge, Vec2)| edge.bounds()[1].x > tolerance || (edge.from == edge.to && along.y.abs() < 0.5);
+    outline.named_edges().map(sweeps_area).map(|has_face| has_face.then(|| faces.next()).flatten()).collect()
 }
 
 fn in_range(outline: &Outline) -> Result<(), ShapeError> {
