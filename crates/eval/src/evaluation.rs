@@ -64,7 +64,9 @@ pub struct Check {
 /// All that evaluating one top-level statement gives, besides its value.
 #[derive(Debug, Default)]
 pub struct Effects {
+    /// Errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
+    pub notes: Vec<Diagnostic>,
     pub steps: Vec<steps::Record>,
     /// The steps of inner solids that its own steps broke.
     pub undone: Vec<steps::Record>,
@@ -79,9 +81,13 @@ pub struct Effects {
 }
 
 impl Effects {
+    pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.severity == Severity::Note { &mut self.notes } else { &mut self.diagnostics }.push(diagnostic);
+    }
+
     /// Whether a report would show anything of it, were it in a used file.
     pub(crate) fn has_news(&self) -> bool {
-        !(self.diagnostics.is_empty() && self.steps.is_empty() && self.solves.is_empty() && self.checks.is_empty())
+        self.diagnostics.len() + self.notes.len() + self.steps.len() + self.solves.len() + self.checks.len() > 0
     }
 }
 
@@ -168,6 +174,14 @@ impl Evaluation {
             .iter()
             .chain(self.in_source_order(|effects| &effects.diagnostics, |diagnostic| diagnostic.span));
         all.filter(|diagnostic| seen.insert((diagnostic.span, &diagnostic.message))).collect()
+    }
+
+    /// Like [`Evaluation::diagnostics`], for the advice that evaluating gave.
+    pub fn notes(&self) -> Vec<&Diagnostic> {
+        let mut seen = FxHashSet::default();
+        let mut all = self.in_source_order(|effects| &effects.notes, |note| note.span);
+        all.retain(|note| seen.insert((note.span, &note.message)));
+        all
     }
 
     /// The names that are used but not defined, each with a place where it is used.

@@ -1,4 +1,4 @@
-//! Errors and warnings about a script.
+//! Errors, warnings and notes about a script.
 
 use crate::Span;
 
@@ -6,6 +6,8 @@ use crate::Span;
 pub enum Severity {
     Error,
     Warning,
+    /// Advice, which not even `--strict` fails a run for.
+    Note,
 }
 
 /// What is wrong, where, and what to try.
@@ -29,6 +31,10 @@ impl Diagnostic {
 
     pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    pub fn note(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Note, ..Diagnostic::error(message) }
     }
 
     /// Points at `span`, unless it already points somewhere.

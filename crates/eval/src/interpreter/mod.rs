@@ -133,10 +133,10 @@ impl Evaluator {
         self.look_up(span)
     }
 
-    /// Records a warning, or an error after which evaluation goes on.
+    /// Records a note, a warning, or an error after which evaluation goes on.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         let diagnostic = self.with_calls(diagnostic);
-        self.frame.effects.diagnostics.push(diagnostic);
+        self.frame.effects.add(diagnostic);
     }
 
     fn with_calls(&self, mut diagnostic: Diagnostic) -> Diagnostic {

@@ -108,7 +108,7 @@ fn print_summary(
 ) -> Result<(), Error> {
     let mut rows = summary::report(report, facts);
     rows.extend(picks.into_iter().flat_map(pick::rows));
-    let diagnostics = report.diagnostics();
+    let diagnostics = [report.diagnostics(), report.notes()].concat();
     if report.is_ok() {
         rows.extend(arguments.outputs.iter().map(|path| ("wrote", path.display().to_string())));
         if rows.is_empty() {

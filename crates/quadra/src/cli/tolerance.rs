@@ -43,14 +43,15 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     drop(progress);
     let analysis = nominal.note(analysis);
     let has_histogram = |name: &str| arguments.histogram.iter().any(|wanted| covers(wanted, name));
-    let diagnostics = nominal.diagnostics();
+    let (diagnostics, notes) = (nominal.diagnostics(), nominal.notes());
     let printed = if arguments.json {
         let mut object = analysis.map_or(json!({}), |analysis| tolerance::json(&analysis, &has_histogram));
         object["ok"] = nominal.is_ok().into();
         object["diagnostics"] = diagnostics.iter().map(report::json::diagnostic).collect();
+        object["notes"] = notes.iter().map(report::json::diagnostic).collect();
         print(&format!("{object}\n"))
     } else {
-        show(&diagnostics);
+        show(&[diagnostics, notes].concat());
         analysis.map_or(Ok(()), |analysis| print(&tolerance::summary(&analysis, &has_histogram)))
     };
     match printed {

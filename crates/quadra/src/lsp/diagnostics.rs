@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 const MOST: usize = 200;
 
 pub fn of(evaluation: &Evaluation, workspace: &Workspace) -> Vec<Json> {
-    let all = evaluation.diagnostics();
+    let all = [evaluation.diagnostics(), evaluation.notes()].concat();
     all.iter().take(MOST).map(|diagnostic| convert(diagnostic, evaluation.program(), workspace)).collect()
 }
 
@@ -34,7 +34,11 @@ fn convert(diagnostic: &Diagnostic, program: &Program, workspace: &Workspace) ->
     let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
     json!({
         "range": text::range(script, range),
-        "severity": if diagnostic.severity == Severity::Error { 1 } else { 2 },
+        "severity": match diagnostic.severity {
+            Severity::Error => 1,
+            Severity::Warning => 2,
+            Severity::Note => 3,
+        },
         "source": "quadra",
         "message": format!("{}{help}", diagnostic.message),
         "relatedInformation": related.collect::<Vec<_>>(),

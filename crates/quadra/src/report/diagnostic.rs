@@ -1,4 +1,4 @@
-//! Errors and warnings, with their places worked out.
+//! Errors, warnings and notes, with their places worked out.
 
 use crate::console::Style;
 use quadra_eval::{Location, Program};
@@ -8,10 +8,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// An error or a warning. It displays with the line of the script that it is about.
+/// An error, a warning or a note. It displays with the line of the script that it is about.
 #[derive(Clone)]
 pub struct Diagnostic {
-    severity: Severity,
+    pub(crate) severity: Severity,
     message: String,
     help: Option<String>,
     pub(super) place: Option<Box<Place>>,
@@ -65,9 +65,18 @@ impl Diagnostic {
         Diagnostic::locating(raw, |_| None)
     }
 
-    /// False for a warning.
+    /// False for a warning or a note.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// `error`, `warning` or `note`.
+    pub(crate) fn severity_word(&self) -> &'static str {
+        match self.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
     }
 
     /// What is wrong.

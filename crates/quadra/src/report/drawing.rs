@@ -7,6 +7,7 @@ use miette::{
     SpanContents,
 };
 use quadra_eval::wording;
+use quadra_syntax::Severity;
 use std::fmt;
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ impl Diagnostic {
         let mut theme =
             if style == Style::Colored { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
+        theme.characters.advice = "note:".into();
         let handler =
             GraphicalReportHandler::new_themed(theme).with_context_lines(0).with_links(false).with_wrap_lines(false);
         let mut text = String::new();
@@ -135,7 +137,11 @@ impl std::error::Error for Drawing<'_> {}
 
 impl miette::Diagnostic for Drawing<'_> {
     fn severity(&self) -> Option<miette::Severity> {
-        Some(if self.diagnostic.is_error() { miette::Severity::Error } else { miette::Severity::Warning })
+        Some(match self.diagnostic.severity {
+            Severity::Error => miette::Severity::Error,
+            Severity::Warning => miette::Severity::Warning,
+            Severity::Note => miette::Severity::Advice,
+        })
     }
 
     fn help<'a>(&'a self) -> Option<Box<dyn fmt::Display + 'a>> {

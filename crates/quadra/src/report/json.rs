@@ -15,6 +15,7 @@ pub fn report(report: &Report, facts: &[Facts]) -> Json {
         "solves": array(evaluation.solves(), |record| solved(record, program)),
         "checks": array(evaluation.checks(), |check| json!({"message": check.message, "ok": check.ok})),
         "diagnostics": array(&report.diagnostics(), diagnostic),
+        "notes": array(&report.notes(), diagnostic),
     })
 }
 
@@ -22,7 +23,7 @@ pub fn report(report: &Report, facts: &[Facts]) -> Json {
 pub fn failure(error: &Diagnostic) -> Json {
     json!({
         "ok": false, "params": {}, "measures": {}, "outputs": [], "steps": [], "solves": [], "checks": [],
-        "diagnostics": [diagnostic(error)],
+        "diagnostics": [diagnostic(error)], "notes": [],
     })
 }
 
@@ -118,7 +119,7 @@ fn solved(record: &solve::Record, program: &Program) -> Json {
 
 pub fn diagnostic(diagnostic: &Diagnostic) -> Json {
     json!({
-        "severity": if diagnostic.is_error() { "error" } else { "warning" },
+        "severity": diagnostic.severity_word(),
         "message": diagnostic.message(),
         "help": diagnostic.help(),
         "file": diagnostic.file().map(|file| file.to_string_lossy()),

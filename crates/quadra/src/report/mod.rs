@@ -27,7 +27,7 @@ pub struct Report {
     pub(crate) evaluation: Evaluation,
     /// Those that are to be measured and exported.
     pub(crate) outputs: Vec<Output>,
-    /// What went wrong after the evaluation, in measuring or exporting.
+    /// The errors, warnings and notes that came after the evaluation, from measuring or exporting.
     later: Vec<quadra_syntax::Diagnostic>,
     pub(crate) cancel: Arc<AtomicBool>,
     /// For each solid that was meshed, its output, how the mesh was made, and its number of triangles.
@@ -64,17 +64,27 @@ impl Report {
 
     /// The errors and warnings, in the order of the script.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.raw_diagnostics().map(|raw| self.placed(raw)).collect()
+    }
+
+    /// Advice about what is allowed, but probably not meant. It never fails a run.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        let later = self.later.iter().filter(|raw| raw.severity == Severity::Note);
+        self.evaluation.notes().into_iter().chain(later).map(|raw| self.placed(raw)).collect()
+    }
+
+    fn placed(&self, raw: &quadra_syntax::Diagnostic) -> Diagnostic {
         let program = self.evaluation.program();
-        let place = |diagnostic| match &self.imported {
-            Some(imported) => Diagnostic::locating(diagnostic, |span| imported.locate(span, program)),
-            None => Diagnostic::new(diagnostic, program),
-        };
-        self.raw_diagnostics().map(place).collect()
+        match &self.imported {
+            Some(imported) => Diagnostic::locating(raw, |span| imported.locate(span, program)),
+            None => Diagnostic::new(raw, program),
+        }
     }
 
     fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
         let earlier = self.imported.iter().flat_map(|imported| &imported.diagnostics);
-        earlier.chain(self.evaluation.diagnostics()).chain(&self.later)
+        let later = self.later.iter().filter(|raw| raw.severity != Severity::Note);
+        earlier.chain(self.evaluation.diagnostics()).chain(later)
     }
 
     /// What fails the run, other than a false `check`.
