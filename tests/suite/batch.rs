@@ -243,3 +243,25 @@ fn shards_under_gnu_parallel_equal_one_run() {
     assert_eq!(lines, whole.lines().skip(1).collect::<Vec<_>>());
     assert!(files(&folder, "split") == files(&folder, "whole") && files(&folder, "split").len() > 20);
 }
+
+#[test]
+fn the_plot_has_a_line_for_each_value_of_the_other_sweeps() {
+    let script = "param w = 1\nparam kind = \"a\"\nparam h = 2 * w\nmeasure size = w * h\ncheck size < 10";
+    let folder = Folder::with("m.csg", script);
+    folder.quadra(&["batch", "m.csg", "--sweep", "kind=<a>,b", "--sweep", "w=1..3:3", "--plot", "size.svg"]);
+    let svg = folder.read("size.svg");
+    assert!(
+        [">size against w<", ">kind = &lt;a&gt;<", ">kind = b<", "fails a check"].iter().all(|text| svg.contains(text)),
+        "{svg}"
+    );
+    let dots = svg
+        .split("<circle")
+        .skip(1)
+        .map(|dot| [1, 3].map(|at| dot.split('"').nth(at).unwrap().parse::<f64>().unwrap()));
+    let dots: Vec<[f64; 2]> = dots.collect();
+    // The sizes are 2, 8 and 18, and SVG's y points down.
+    let share = |axis: usize| (dots[1][axis] - dots[0][axis]) / (dots[2][axis] - dots[0][axis]);
+    assert!(
+        dots.len() == 6 && dots[2][1] < dots[0][1] && (share(0) - 0.5).abs() < 0.01 && (share(1) - 0.375).abs() < 0.01
+    );
+}

@@ -24,7 +24,10 @@ fn json_has_the_same_fields_whatever_goes_wrong() {
         let done = folder.quadra(&[&["run", "--json"], arguments].concat());
         let report = done.json();
         let fields: Vec<&String> = report.as_object().unwrap().keys().collect();
-        assert_eq!(fields, ["ok", "params", "measures", "outputs", "steps", "solves", "checks", "diagnostics"]);
+        assert_eq!(
+            fields,
+            ["ok", "params", "measures", "outputs", "steps", "solves", "checks", "diagnostics", "notes"]
+        );
         assert_eq!((done.status, &report["ok"], done.err.as_str()), (status, &json!(status == 0), ""), "{arguments:?}");
         assert_eq!(report["diagnostics"].as_array().unwrap().len(), usize::from(status != 0));
     }

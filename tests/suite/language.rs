@@ -3,6 +3,7 @@
 //! A line `# --- title` starts a case, which runs alone. A case shows what is true with `check`. A comment
 //! `#! error: words` or `#! warning: words` says that its line has a diagnostic with those words in its message;
 //! words after ` | ` must be in its help. Any other diagnostic fails the test.
+//! Notes count in `notes.csg` alone, as `#! note: words`.
 
 use crate::harness::{dice, in_project, project_files};
 use quadra::{Diagnostic, Script};
@@ -25,7 +26,9 @@ fn each_case_gives_exactly_the_diagnostics_beside_its_lines() {
 }
 
 fn faults_of(path: &Path, script: &str) -> Vec<String> {
-    let mut found = Script::new(path, script).run().diagnostics();
+    let report = Script::new(path, script).run();
+    let notes = if path.ends_with("notes.csg") { report.notes() } else { Vec::new() };
+    let mut found = [report.diagnostics(), notes].concat();
     let mut faults = Vec::new();
     for (line, text) in (1..).zip(script.lines()) {
         for expected in text.split("#! ").skip(1) {
@@ -40,9 +43,9 @@ fn faults_of(path: &Path, script: &str) -> Vec<String> {
 }
 
 fn says(diagnostic: &Diagnostic, expected: &str) -> bool {
-    let (severity, words) = expected.trim().split_once(": ").expect("`error: ` or `warning: `");
+    let (severity, words) = expected.trim().split_once(": ").expect("`error: `, `warning: ` or `note: `");
     let (message, help) = words.split_once(" | ").unwrap_or((words, ""));
-    diagnostic.is_error() == (severity == "error")
+    diagnostic.to_string().starts_with(severity)
         && diagnostic.message().contains(message)
         && diagnostic.help().unwrap_or("").contains(help)
 }

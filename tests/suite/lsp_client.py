@@ -83,7 +83,18 @@ class Editor:
         return document.source
 
 
-@pytest_lsp.fixture(config=pytest_lsp.ClientServerConfig(server_command=[os.environ["QUADRA"], "lsp"]))
+def watching_client():
+    client = pytest_lsp.make_test_lsp_client()
+    client.registrations = []
+
+    @client.feature(t.CLIENT_REGISTER_CAPABILITY)
+    def register(params):
+        client.registrations += params.registrations
+
+    return client
+
+
+@pytest_lsp.fixture(config=pytest_lsp.ClientServerConfig([os.environ["QUADRA"], "lsp"], watching_client))
 async def client(lsp_client: pytest_lsp.LanguageClient):
     await lsp_client.initialize_session(t.InitializeParams(pytest_lsp.client_capabilities("visual-studio-code")))
     yield
@@ -192,6 +203,36 @@ async def test_used_files_count_with_their_unsaved_text(editor):
     editor.replace("5)", "-5)", "pegs é.csg")
     [error] = await editor.diagnostics()
     assert error.range.start.line == 1 and error.related_information[0].location.uri == editor.uri("pegs é.csg")
+
+
+async def test_a_closed_file_is_renamed_as_it_now_is_on_disk(editor):
+    (editor.folder / "pegs.csg").write_text("peg = 1\n")
+    editor.open('use "pegs.csg"\nx = peg\n')
+    assert await editor.diagnostics() == []
+    editor.texts[editor.uri("pegs.csg")] = changed = "# Pegs\nlong = peg\npeg = 1\n"
+    (editor.folder / "pegs.csg").write_text(changed)
+    assert (await editor.rename("= ¦peg", "pin"))[editor.uri("pegs.csg")] == "# Pegs\nlong = pin\npin = 1\n"
+    assert [watcher.method for watcher in editor.client.registrations] == [t.WORKSPACE_DID_CHANGE_WATCHED_FILES]
+
+
+async def test_completion_waits_for_no_evaluation(editor):
+    editor.open(SLOW + BRACKET)
+    assert "width" in await asyncio.wait_for(editor.complete("block(wi¦dth"), 20)
+    assert await asyncio.wait_for(editor.complete("distance(bracket.¦"), 20) == ["plate", "top", "hole"]
+
+
+@pytest.mark.parametrize("start", ["file:", "file://localhost"])
+async def test_used_files_are_found_from_any_form_of_uri(editor, start):
+    (editor.folder / "pegs.csg").write_text("peg = 1\n")
+    editor.uri = lambda name="a part.csg": (editor.folder / name).as_uri().replace("file://", start)
+    editor.open('use "pegs.csg"\nx = peg\n')
+    assert await editor.diagnostics() == []
+
+
+async def test_a_note_is_information(editor):
+    editor.open("part = sphere(1) - sphere(1) at translate(9, 0)\noutput part\n")
+    [note] = await editor.diagnostics()
+    assert note.severity == t.DiagnosticSeverity.Information and "removes nothing" in note.message
 
 
 async def test_formatting(editor):

@@ -11,10 +11,12 @@ mod incremental;
 mod language;
 mod library;
 mod limits;
+mod misreads;
 mod openscad;
 mod pictures;
 mod reference;
 mod repl;
+mod saving;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod screen;
 mod solving;
@@ -26,3 +28,4 @@ mod tolerances;
 mod tutorial;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;
+mod workbooks;

@@ -273,3 +273,51 @@ fn every_builtin_has_help() {
             && quadra_eval::builtins::functions().iter().all(|function| done.out.contains(function.builtin.signature))
     );
 }
+
+#[test]
+fn every_path_that_is_printed_works_in_a_step() {
+    let script = "p = block(9, 9, 2)\nh = cylinder(1, 5)\npegs = [prism(3, 1, 2)]\nbody = p + pegs\nm = body - h - h\n";
+    let listed = edit(script, ":faces m\n:faces h at translate(1, 0)  # moved").0.out;
+    let paths: Vec<&str> = listed.lines().filter_map(|line| Some(line.split_once("  a ")?.0.trim())).collect();
+    assert_eq!(paths.len(), 6 + 5 + 3 + 3 + 3, "{listed}");
+    for path in paths {
+        let attach = if path.starts_with('m') { format!(":attach m align({path}, [1, 2, 3])") } else { String::new() };
+        let done = edit(script, &format!("{path}\n{attach}")).0;
+        assert!(
+            done.status == 0 && done.out.matches(" moved").count() == usize::from(!attach.is_empty()),
+            "{path}: {done:?}"
+        );
+    }
+}
+
+#[test]
+fn a_slip_gets_its_hint_at_once() {
+    let cases = [
+        (":attach s mtae(b.bottom, a.top)", "did you mean `mate`?"),
+        (":attach s slide(b.left, a.right, along = x)", "did you mean `X`?"),
+        ("c = later + 1\nd = cube(10)", "`block(x, y, z)`"),
+        (":attach s mtae(b.top, a.top)\n:attach s slide(b.left, a.right, along = x)", "did you mean `X`?"),
+        (":attach mate(b.bottom, a.top)", "`:attach s mate(b.bottom, a.top)`"),
+        (":attach move b by rotate(5)", "needs the name of the solid first"),
+        (":insert 1 axis X", "needs the name of the solid first"),
+        (":replace s mate(b.bottom, a.top)", "needs a step's number or label"),
+        ("help", "`:help [TOPIC]`"),
+        ("exit", "`:quit`"),
+        ("quit()", "`:quit`"),
+        ("save part.csg", "`:save [FILE]`"),
+        ("help = 7\nhelp * 6", "42"),
+        ("hole = sphere(1)\nm = a - hole\n:attach m move hole by translate(9, 0)", "this step leaves it there"),
+    ];
+    for (lines, hint) in cases {
+        let done = edit(STACK, lines).0;
+        assert!(done.out.contains(hint) || done.err.contains(hint), "{lines}: {done:?}");
+    }
+}
+
+#[test]
+fn a_line_of_openscad_takes_no_other_with_it() {
+    for line in ["/* hi */", "// hi (there", "y = 1 /* hi */", "include <x>", "use <x.scad>", "/* a\n * b\n */"] {
+        let (done, text) = edit("", &format!("a = 1\n{line}\nb = 2"));
+        assert_eq!((done.status, text.as_str()), (1, "a = 1\nb = 2\n"), "{line}: {done:?}");
+    }
+}

@@ -43,7 +43,8 @@ def svg_area(svg):
 
 svg, dxf = drawn(PLATE, ["--section", "z=2"])
 assert abs(svg_area(svg) - PLATE_AREA) < 0.02, svg_area(svg)
-assert not dxf.audit().has_errors and dxf.units == ezdxf.units.MM
+audit = dxf.audit()
+assert not audit.has_errors and not audit.has_fixes and dxf.units == ezdxf.units.MM
 space = dxf.modelspace()
 found = Counter((entity.dxf.layer, entity.dxftype()) for entity in space)
 assert found == {

@@ -174,9 +174,10 @@ fn a_column_that_matches_nothing_is_warned_of() {
 
 #[test]
 fn so_is_what_may_be_misread() {
-    let cases: [(&[u8], &str); 4] = [
+    let cases: [(&[u8], &str); 5] = [
         (b"label\n\xb7\xa8\xc0\xbc\n", "as Windows-1252 its row 1 reads"),
-        (b"label\n\xe9\ncaf\xc3\xa9\n", "as Windows-1252 its row 2 reads"),
+        (b"label\n\xe9\ncaf\xc3\xa9\n", "but for some stray bytes"),
+        (b"name,width,label\na,5,\"big\nb,6,x\nc,7,2\"\n", "lines 2 to 4 look like rows"),
         (b"name,width\na,1\nTotal,1\n", "looks like a sum"),
         (b",width\n7,1\n", "column 1 has no heading"),
     ];
@@ -188,13 +189,19 @@ fn so_is_what_may_be_misread() {
 
 #[test]
 fn what_cannot_be_read_says_why() {
-    let cases: [(&str, &[u8], &str); 10] = [
+    let cases: [(&str, &[u8], &str); 12] = [
         (SCRIPT, b"", "it is empty"),
         (SCRIPT, b"// Boxes\n[{\"width\": 1}]", "not valid JSON"),
         (SCRIPT, b"width,Width (mm)\n1,2\n", "both set `width`"),
         ("param ab = 1\nparam aB = 2", b"AB\n1\n", "could be `ab` or `aB`"),
         (SCRIPT, b"1,2\n3,4\n", "no header row"),
         (SCRIPT, b"width,label\n1,a\n\n2,\"b\n3,c\n", "a quote on line 4 is never closed"),
+        (
+            SCRIPT,
+            b"width,label\n5,\"big\n6,x\n7,2\" pipe\n",
+            "a quote on line 2 runs on into the middle of a cell on line 4",
+        ),
+        (SCRIPT, b"label,name\n\"big,2\" pipe\n", "on line 2: a quote runs on"),
         (SCRIPT, b"name,width\n\na,12,5\n", "on line 3: the row has 3 cells, but the header only 2"),
         (SCRIPT, b"[{\"width\": 1},\n{\"width\"", "not valid JSON"),
         (SCRIPT, b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as plain .xlsx"),
@@ -209,4 +216,28 @@ fn what_cannot_be_read_says_why() {
 #[test]
 fn a_table_can_come_through_a_pipe() {
     assert_eq!(Folder::with("part.csg", SCRIPT).piped(&["batch", "part.csg", "-", "--json"], CLEAN).json(), expected());
+}
+
+#[test]
+fn quotes_that_were_typed_are_text() {
+    let table = "name,label\na,2\" pipe\nb,\"big\" one\nc,\"two\nlines\"\nd,\"say \"\"hi\"\", twice\" \n";
+    let done = batch(SCRIPT, table, &[]);
+    assert_eq!(column(&done, "label"), json!(["2\" pipe", "\"big\" one", "two\nlines", "say \"hi\", twice"]));
+    assert_eq!(done.err, "4 rows: 4 ok\n");
+}
+
+#[test]
+fn a_stray_byte_garbles_no_other_cell() {
+    // The first 64 KB end within the `ö`.
+    let table = [b"label\ncaf\xe9", "\n".repeat((1 << 16) - 13).as_bytes(), "Größe\n".as_bytes()].concat();
+    assert_eq!(column(&batch(SCRIPT, table, &[]), "label"), json!(["café", "Größe"]));
+}
+
+#[test]
+fn an_empty_json_string_is_a_string() {
+    let sets = r#"{"parameterSets": {"blank": {"label": "", "width": ""}, "spaced": {"label": " a ", "width": " 5"}}}"#;
+    let done = batch(SCRIPT, sets, &[]);
+    assert_eq!([column(&done, "label"), column(&done, "width")], [json!(["", " a "]), json!([10, 5])]);
+    let rows = r#"[{"label": ""}, {"label": null}, {"label": 12345678901234567891}]"#;
+    assert_eq!(column(&batch(SCRIPT, rows, &[]), "label"), json!(["", "plain", "12345678901234567891"]));
 }

@@ -168,3 +168,21 @@ fn ctrl_c_stops_an_evaluation_and_keeps_the_work() {
     assert!(folder.read("m.csg").ends_with("x = slow(40)\n"));
     assert!(terminal.enter(":undo").contains("undid x = slow(40)"));
 }
+
+#[test]
+fn a_batch_prints_a_table() {
+    let folder = Folder::with("m.csg", "param n = 1\nmeasure third = n / 3\nmeasure none = 0.1 + 0.2 - 0.3");
+    let shown = Terminal::open(&folder, &["batch", "m.csg", "--sweep", "n=1,100"], "1").expect("2 rows: 2 ok");
+    let lines = [
+        "row  name    n     third  none  status  message",
+        "  1  1       1  0.333333     0  ok",
+        "  2  2     100   33.3333     0  ok",
+    ];
+    assert!(shown.contains(&lines.join("\r\n")), "{shown}");
+}
+
+#[test]
+fn a_long_tolerance_run_counts_its_parts() {
+    let folder = Folder::with("m.csg", "param r = 3 +- 0.1\nmeasure v = volume(torus(r, 1) - sphere(3))");
+    Terminal::open(&folder, &["tolerance", "m.csg", "--samples", "9999999"], "").expect(" of 9999999 parts");
+}

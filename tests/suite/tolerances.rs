@@ -112,3 +112,23 @@ fn the_summary_and_the_refusals() {
         assert_eq!(analysis(script, &["--histogram", histogram])["ok"], false);
     }
 }
+
+#[test]
+fn rounding_error_is_shown_as_zero() {
+    let script = "param a = 0.1 +- 0.01\nparam b = 7 +- 1\nmeasure gap = a + 0.2 - 0.3 + b / 3 * 3 - b\ncheck gap < 1";
+    let out = Folder::with("m.csg", script).quadra(&["tolerance", "m.csg", "--samples", "50"]).out;
+    assert!(out.contains("measure gap = 0\n") && !out.contains("e-") && out.contains("(0 of 50)"), "{out}");
+}
+
+#[test]
+fn the_plot_shows_the_spread_between_the_limits_of_the_checks() {
+    let folder =
+        Folder::with("m.csg", "param a = 10 +- 1\nmeasure gap = a - 4\nleast = 3\ncheck gap < 8 and least <= gap");
+    assert_eq!(folder.quadra(&["tolerance", "m.csg", "--samples", "500", "--plot", "gap.svg"]).status, 0);
+    let svg = folder.read("gap.svg");
+    for text in ["gap in 500 parts", "nominal 6", "worst case 5", "worst case 7", "check &lt; 8", "check ≥ 3"] {
+        assert!(svg.contains(&format!(">{text}<")), "{text} in {svg}");
+    }
+    assert_eq!(svg.matches("<rect x").count(), 20);
+    assert_eq!(folder.quadra(&["tolerance", "m.csg", "--plot", "gap.png"]).status, 2);
+}

@@ -1,9 +1,10 @@
 //! Writing files whole or not at all.
 
 use quadra_eval::{Error, wording};
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use tempfile::{NamedTempFile, TempPath};
 
 /// A file that is being written beside its destination. Dropping it leaves no trace.
@@ -12,12 +13,14 @@ pub struct Staged {
     /// `None` where the system lets a file have no name yet, so that not even a kill leaves a trace.
     name: Option<TempPath>,
     destination: PathBuf,
+    /// The file that it replaces has an owner whom it cannot be given.
+    is_foreign: bool,
 }
 
 impl Staged {
-    /// A file that is replaced keeps its permissions, and a symbolic link to it stays one.
+    /// A file that is replaced keeps its owner and permissions. A symbolic link stays one, even if it dangles.
     pub fn new(path: &Path) -> io::Result<Staged> {
-        let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let destination = path.canonicalize().or_else(|_| end_of_links(path))?;
         let old = fs::metadata(&destination).ok();
         match &old {
             Some(old) if !old.is_file() => return Err(io::Error::other("something other than a file has that name")),
@@ -35,16 +38,20 @@ impl Staged {
                 (file, Some(name))
             }
         };
+        let mut is_foreign = false;
         if let Some(old) = old {
-            file.set_permissions(old.permissions())?;
+            is_foreign = !take_owner(&file, &old);
+            if file.metadata()?.permissions() != old.permissions() {
+                unless_unsupported(file.set_permissions(old.permissions()))?;
+            }
         }
-        Ok(Staged { file: BufWriter::with_capacity(1 << 16, file), name, destination })
+        Ok(Staged { file: BufWriter::with_capacity(1 << 16, file), name, destination, is_foreign })
     }
 
     /// Waits until the disk has it, so that it would outlast a power cut.
     pub fn sync(&mut self) -> io::Result<()> {
         self.file.flush()?;
-        self.file.get_ref().sync_all()
+        unless_unsupported(self.file.get_ref().sync_all())
     }
 
     /// Puts the file in place, in one step.
@@ -57,8 +64,88 @@ impl Staged {
                 with_temporary_name(folder_of(&self.destination), |path| unnamed::link(&file, path))?.into_temp_path()
             }
         };
-        name.persist(&self.destination).map_err(|failure| failure.error)
+        drop(file);
+        match self.is_foreign.then(|| File::options().write(true).open(&self.destination)) {
+            Some(Ok(old)) => copy_over(name, old),
+            _ => rename(&name, &self.destination).map(|()| drop(name.keep())),
+        }
     }
+}
+
+/// Where a chain of symbolic links leads, though there be no file there.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let chain = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    let end = chain.take(MOST_LINKS).last().filter(|end| !end.is_symlink());
+    end.ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
+}
+
+/// Network shares and memory cards have no permissions, and on macOS some cannot be synchronised.
+fn unless_unsupported(result: io::Result<()>) -> io::Result<()> {
+    /// macOS's `ENOTSUP`, for which the standard library has no kind.
+    const NOT_SUPPORTED: i32 = 45;
+    result.or_else(|error| {
+        let is_unsupported = cfg!(target_os = "macos") && error.raw_os_error() == Some(NOT_SUPPORTED);
+        if is_unsupported || error.kind() == io::ErrorKind::Unsupported { Ok(()) } else { Err(error) }
+    })
+}
+
+/// Says whether it could.
+#[cfg(unix)]
+fn take_owner(file: &File, old: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    file.metadata().is_ok_and(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()))
+        || fchown(file, Some(old.uid()), Some(old.gid())).is_ok()
+}
+
+/// A new file takes its access rules from its folder.
+#[cfg(not(unix))]
+fn take_owner(_: &File, _: &Metadata) -> bool {
+    true
+}
+
+/// Only root may give a file away, so another user's file is written where it is. The new text stays beside it until
+/// that is done.
+fn copy_over(new: TempPath, mut old: File) -> io::Result<()> {
+    let copied =
+        File::open(&new).and_then(|mut new| io::copy(&mut new, &mut old)).and_then(|length| old.set_len(length));
+    copied.map_err(|error| match new.keep() {
+        Ok(kept) => io::Error::other(format!("{}; all of it is in {}", wording::io_error(&error), kept.display())),
+        Err(_) => error,
+    })
+}
+
+/// Windows will not replace a file that another program has open, and a virus scanner opens each new one for a moment.
+fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    /// `ERROR_ACCESS_DENIED` and `ERROR_SHARING_VIOLATION`
+    const BUSY: [i32; 2] = [5, 32];
+    let is_busy = |error: &io::Error| cfg!(windows) && error.raw_os_error().is_some_and(|code| BUSY.contains(&code));
+    for milliseconds in [10, 40, 150, 500, 0] {
+        match fs::rename(from, to) {
+            Err(error) if is_busy(&error) => std::thread::sleep(Duration::from_millis(milliseconds)),
+            done => return done,
+        }
+    }
+    Err(io::Error::other("another program has it open, or you may not change it"))
+}
+
+/// Copies a file that is about to be replaced to `NAME.bak`, or to the first free name like that, and returns which.
+pub fn back_up(path: &Path) -> io::Result<PathBuf> {
+    let bytes = fs::read(path)?;
+    let mut names = (1..).map(|number| match number {
+        1 => path.with_added_extension("bak"),
+        _ => path.with_added_extension(format!("{number}.bak")),
+    });
+    let is_fit = |name: &PathBuf| name.symlink_metadata().is_err() || fs::read(name).is_ok_and(|old| old == bytes);
+    let name = names.find(is_fit).unwrap_or_default();
+    if !name.exists() {
+        let mut copy = Staged::new(&name)?;
+        unless_unsupported(copy.file.get_ref().set_permissions(fs::metadata(path)?.permissions()))?;
+        copy.write_all(&bytes)?;
+        copy.sync()?;
+        copy.commit()?;
+    }
+    Ok(name)
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -2,11 +2,12 @@
 
 use super::{Document, Draft, Origin};
 use crate::atomic::{Staged, unwritable};
-use quadra_eval::{Disk, Error, Files, Result, wording};
+use quadra_eval::{Disk, Error, Files, Program, Result, wording};
 use quadra_formats::openscad;
 use quadra_syntax::ast::StmtKind;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 /// What saving would destroy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,13 @@ fn read(path: &Path) -> Result<Option<String>> {
     }
 }
 
+/// The program of a file that has just been read. Until it is edited, it tells of any doubt about its encoding.
+fn with_doubts(path: &Path, program: Arc<Program>) -> Arc<Program> {
+    let doubted =
+        Disk.decode(path).ok().filter(|decoded| decoded.doubt.is_some() && decoded.text == program.script().text());
+    doubted.map_or(program, |decoded| Program::decoded(path, decoded, &Disk).into())
+}
+
 fn translated(path: &Path, text: &str) -> Result<String> {
     openscad::translate(text).map(|translation| translation.script).map_err(|mut errors| {
         let openscad::Note { message, help, place } = errors.swap_remove(0);
@@ -38,7 +46,9 @@ fn translated(path: &Path, text: &str) -> Result<String> {
 impl Document {
     /// A file that does not exist yet gives an empty document, which will be saved there.
     pub fn open(path: &Path) -> Result<Document> {
-        Ok(Document::new(Origin { path: Some(path.to_owned()), saved: read(path)? }))
+        let mut document = Document::new(Origin { path: Some(path.to_owned()), saved: read(path)? });
+        document.program = with_doubts(path, document.program);
+        Ok(document)
     }
 
     pub fn is_on_disk(&self) -> bool {
@@ -50,7 +60,7 @@ impl Document {
         let text = read(path)?
             .ok_or_else(|| Error::new(format!("cannot read {}: no such file or directory", path.display())))?;
         let origin = Origin { path: Some(path.to_owned()), saved: Some(text.clone()) };
-        self.change(origin.program(&text), Some(origin), &format!("load {}", path.display()));
+        self.change(with_doubts(path, origin.program(&text)), Some(origin), &format!("load {}", path.display()));
         Ok(())
     }
 
@@ -125,5 +135,13 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 fn relative(file: &Path, folder: &Path) -> PathBuf {
     let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    if shared == 0 { file.to_owned() } else { up.chain(file.components().skip(shared)).collect() }
+    if shared == 0 { plain(&file.to_string_lossy()).into() } else { up.chain(file.components().skip(shared)).collect() }
+}
+
+/// A path without the `\\?\` that Windows puts before a canonical one, and that other programs do not know.
+pub fn plain(path: &str) -> String {
+    match path.strip_prefix(r"\\?\") {
+        Some(rest) => rest.strip_prefix("UNC").map_or(rest.to_owned(), |share| format!(r"\{share}")),
+        None => path.to_owned(),
+    }
 }

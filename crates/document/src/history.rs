@@ -21,14 +21,6 @@ impl Splice {
     pub fn applied_to(&self, text: &str) -> String {
         [&text[..self.range.start], &self.text, &text[self.range.end..]].concat()
     }
-
-    /// The splice that takes this one back, once it has been applied to `text`.
-    pub fn reversed(&self, text: &str) -> Splice {
-        Splice {
-            range: self.range.start..self.range.start + self.text.len(),
-            text: text[self.range.clone()].to_owned(),
-        }
-    }
 }
 
 pub struct Change {

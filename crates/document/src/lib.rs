@@ -17,7 +17,7 @@ pub mod steps;
 pub mod words;
 
 pub use draft::Draft;
-pub use file::Overwrite;
+pub use file::{Overwrite, plain};
 
 use history::{Change, History};
 use quadra_eval::{Disk, Evaluation, Output, Program, Value};
@@ -126,6 +126,17 @@ impl Document {
         Proposal { program: Arc::new(self.program.edited(&draft.text, &Disk)), base: self.program.clone() }
     }
 
+    /// Keeps a proposal for recovery while it is evaluated, which may take long enough for the process to be killed.
+    /// Unless it is then committed, call [`Document::keep_journal`].
+    pub fn foresee(&mut self, proposal: &Proposal) {
+        self.journal.follow(&self.origin, proposal.program.script());
+    }
+
+    /// Brings the journal to the document's own text.
+    pub fn keep_journal(&mut self) {
+        self.journal.follow(&self.origin, self.program.script());
+    }
+
     /// Refuses, and returns false, if the document has changed since the proposal was made.
     #[must_use]
     pub fn commit(&mut self, proposal: Proposal, description: &str) -> bool {
@@ -181,15 +192,12 @@ impl Document {
     /// Returns the change that takes this one back.
     fn replace(&mut self, program: Arc<Program>, origin: Option<Origin>, description: String) -> Change {
         let old = std::mem::replace(&mut self.program, program);
-        let (before, after) = (old.script().text(), self.program.script().text());
         let origin = origin.map(|origin| std::mem::replace(&mut self.origin, origin));
-        if origin.is_some() || !self.is_modified() {
+        if origin.is_some() {
             self.journal.discard();
         }
-        let splice = history::Splice::between(after, before);
-        if self.is_modified() {
-            self.journal.record(&self.origin, after, &splice.reversed(after));
-        }
+        self.keep_journal();
+        let splice = history::Splice::between(self.script().text(), old.script().text());
         self.stage = None;
         Change { splice, origin, description }
     }

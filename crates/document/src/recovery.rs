@@ -7,10 +7,12 @@
 use super::file::{folder_of, identity};
 use super::history::Splice;
 use super::{Document, Origin};
+use quadra_syntax::Script;
 use serde_json::{Value as Json, json};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 const VERSION: u64 = 1;
@@ -34,15 +36,24 @@ fn journals_folder() -> io::Result<PathBuf> {
 #[derive(Default)]
 pub(crate) struct Journal {
     open: Option<(PathBuf, File)>,
+    /// What the open file leads to.
+    script: Arc<Script>,
     has_failed: bool,
     pub failure: Option<io::Error>,
 }
 
 impl Journal {
-    /// Notes that `edit` has led to `text`.
-    pub fn record(&mut self, origin: &Origin, text: &str, edit: &Splice) {
+    /// Notes that the text is now that of `script`.
+    pub fn follow(&mut self, origin: &Origin, script: &Arc<Script>) {
+        let text = script.text();
+        if text == origin.saved.as_deref().unwrap_or_default() {
+            return self.discard();
+        }
+        let old = std::mem::replace(&mut self.script, script.clone());
         let written = match &mut self.open {
+            Some(_) if Arc::ptr_eq(&old, script) => Ok(()),
             Some((_, file)) => {
+                let edit = Splice::between(old.text(), text);
                 write_line(file, &json!({"start": edit.range.start, "end": edit.range.end, "text": edit.text}))
             }
             None => start(origin, text).map(|open| self.open = Some(open)),

@@ -17,12 +17,20 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// The label, or else `line:column`. During evaluation, use [`crate::Evaluator::name_of`].
+    /// For programs: the label, or else `line:column`.
     pub fn name(&self, program: &Program) -> String {
         match (self.label, program.locate(self.span).map(|location| location.position())) {
             (Some(label), _) => label.to_string(),
             (None, Some(position)) => format!("{}:{}", position.line, position.column),
             (None, None) => "here".into(),
+        }
+    }
+
+    /// For people: the label, or else the start of its text. Neither the REPL nor the window shows lines and columns.
+    pub fn quote(&self, program: &Program) -> String {
+        match (self.label, program.source(self.span)) {
+            (None, Some(text)) => crate::wording::abridged(text),
+            _ => self.name(program),
         }
     }
 }
@@ -122,6 +130,11 @@ impl Evaluation {
         self.cancelled
     }
 
+    /// If it was cancelled, where in the main script the first statement is that it did not finish.
+    pub fn unfinished(&self) -> Option<std::ops::Range<usize>> {
+        self.program.script().items().get(self.main().count()).filter(|_| self.cancelled).map(|item| item.range.clone())
+    }
+
     /// How many top-level statements had to be computed, and not merely kept.
     pub fn computed(&self) -> usize {
         self.computed
@@ -172,6 +185,7 @@ impl Evaluation {
         let all = self
             .errors
             .iter()
+            .chain(self.program.doubts.iter().filter(|doubt| doubt.severity != Severity::Note))
             .chain(self.in_source_order(|effects| &effects.diagnostics, |diagnostic| diagnostic.span));
         all.filter(|diagnostic| seen.insert((diagnostic.span, &diagnostic.message))).collect()
     }
@@ -179,9 +193,9 @@ impl Evaluation {
     /// Like [`Evaluation::diagnostics`], for the advice that evaluating gave.
     pub fn notes(&self) -> Vec<&Diagnostic> {
         let mut seen = FxHashSet::default();
-        let mut all = self.in_source_order(|effects| &effects.notes, |note| note.span);
-        all.retain(|note| seen.insert((note.span, &note.message)));
-        all
+        let doubts = self.program.doubts.iter().filter(|doubt| doubt.severity == Severity::Note);
+        let all = doubts.chain(self.in_source_order(|effects| &effects.notes, |note| note.span));
+        all.filter(|note| seen.insert((note.span, &note.message))).collect()
     }
 
     /// The names that are used but not defined, each with a place where it is used.

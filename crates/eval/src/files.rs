@@ -1,12 +1,17 @@
 //! How scripts are read.
 
-use quadra_syntax::decode;
+use quadra_syntax::Decoded;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 /// The one way in which the evaluator reaches files.
 pub trait Files: Send + Sync {
     fn read(&self, path: &Path) -> io::Result<String>;
+
+    /// The text, with any doubt about its encoding.
+    fn decode(&self, path: &Path) -> io::Result<Decoded> {
+        Ok(Decoded { text: self.read(path)?, doubt: None })
+    }
 
     /// The same for every path that leads to the same file.
     fn identity(&self, path: &Path) -> PathBuf {
@@ -31,6 +36,10 @@ impl Disk {
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<String> {
-        Ok(decode(&Disk::read_bytes(std::fs::File::open(path)?)?))
+        Ok(self.decode(path)?.text)
+    }
+
+    fn decode(&self, path: &Path) -> io::Result<Decoded> {
+        Ok(Decoded::of(&Disk::read_bytes(std::fs::File::open(path)?)?))
     }
 }

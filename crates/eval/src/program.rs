@@ -2,7 +2,7 @@
 
 use crate::Files;
 use quadra_syntax::ast::{Stmt, StmtKind};
-use quadra_syntax::{Diagnostic, Item, Name, Position, Script, Span};
+use quadra_syntax::{Decoded, Diagnostic, Item, Name, Position, Script, Span};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -30,6 +30,8 @@ pub(crate) struct Module {
 pub struct Program {
     pub(crate) modules: Vec<Module>,
     errors: Vec<Diagnostic>,
+    /// Warnings and notes about how the bytes of its files were read.
+    pub(crate) doubts: Vec<Diagnostic>,
 }
 
 /// Where a span is now.
@@ -52,6 +54,22 @@ impl Program {
         Program::link(vec![Module::new(path.to_owned(), files.identity(path), Script::parse(text).into())], files)
     }
 
+    /// Like [`Program::new`], for text that has just been read from its file.
+    pub fn decoded(path: &Path, decoded: Decoded, files: &dyn Files) -> Program {
+        let mut program = Program::new(path, &decoded.text, files);
+        program.add_doubt(MAIN, decoded);
+        program
+    }
+
+    fn add_doubt(&mut self, id: ModuleId, decoded: Decoded) {
+        let (Some((offset, doubt)), Module { path, script, .. }) = (decoded.doubt, &self.modules[id]) else { return };
+        let place = || format!("{}, line {}", path.display(), script.position(offset).line);
+        self.doubts.push(match script.span_at(offset) {
+            Some(span) => doubt.at(span),
+            None => Diagnostic { message: format!("{}: {}", place(), doubt.message), ..doubt },
+        });
+    }
+
     /// The program with a new main script, and the files that it uses read again.
     pub fn edited(&self, text: &str, files: &dyn Files) -> Program {
         let unlinked =
@@ -62,7 +80,7 @@ impl Program {
     }
 
     fn link(modules: Vec<Module>, files: &dyn Files) -> Program {
-        let mut program = Program { modules, errors: Vec::new() };
+        let mut program = Program { modules, errors: Vec::new(), doubts: Vec::new() };
         program.modules[MAIN].in_use = true;
         let mut waiting = vec![MAIN];
         while let Some(id) = waiting.pop() {
@@ -98,7 +116,7 @@ impl Program {
         if let Some(id) = known.filter(|&id| self.modules[id].in_use) {
             return Ok(id);
         }
-        let text = files.read(&path).map_err(|error| {
+        let decoded = files.decode(&path).map_err(|error| {
             Diagnostic::error(format!("cannot read {}: {}", path.display(), crate::wording::io_error(&error)))
                 .help("a used file is found relative to the script that uses it")
         })?;
@@ -106,7 +124,8 @@ impl Program {
             self.modules.push(Module::new(path, identity, Arc::default()));
             self.modules.len() - 1
         });
-        self.modules[id].set_text(&text);
+        self.modules[id].set_text(&decoded.text);
+        self.add_doubt(id, decoded);
         self.modules[id].in_use = true;
         waiting.push(id);
         Ok(id)

@@ -98,6 +98,7 @@ impl Session {
         self.evaluator.restart();
         self.evaluator.input = Some(script.clone());
         let (value, mut frame) = crate::with_stack(|| self.evaluator.framed(None, |ev| ev.eval(expr, &Env::top(MAIN))));
+        script.remarks().for_each(|remark| frame.effects.add(remark.clone()));
         frame.effects.diagnostics.extend(self.evaluator.halt.take());
         (value, frame.effects)
     }

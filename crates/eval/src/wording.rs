@@ -1,5 +1,6 @@
 //! Small pieces of messages.
 
+use quadra_syntax::tokens::{Kind, tokens};
 use std::fmt::Display;
 
 /// To ten significant digits, which hides rounding error.
@@ -37,6 +38,17 @@ pub fn listed(words: impl IntoIterator<Item = impl Display>, conjunction: &str) 
     }
 }
 
+/// Code on one line and without its comments, cut short if it is long.
+pub fn abridged(code: &str) -> String {
+    const MOST: usize = 72;
+    let words: String = tokens(code).filter(|token| token.kind != Kind::Comment).map(|token| token.text).collect();
+    let line = words.split_whitespace().collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(MOST) {
+        Some((end, _)) => format!("{} ...", line[..end].trim_end()),
+        None => line,
+    }
+}
+
 /// The first of the candidates that `word` is most likely a slip for.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let (lower, length) = (word.to_lowercase(), word.chars().count());
@@ -70,7 +82,7 @@ pub fn it_has(word: &str, names: &[&str]) -> String {
 /// The cause, without the system's error number.
 pub fn io_error(error: &std::io::Error) -> String {
     let text = error.to_string();
-    let mut cause = text.split(" (os error").next().unwrap_or_default().to_owned();
+    let mut cause = text.split(" (os error").next().unwrap_or_default().trim_end_matches('.').to_owned();
     if let Some(first) = cause.get_mut(..1) {
         first.make_ascii_lowercase();
     }

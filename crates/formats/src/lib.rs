@@ -5,6 +5,7 @@
 mod drawings;
 mod meshes;
 pub mod openscad;
+pub mod plot;
 pub mod step;
 pub mod tables;
 mod xml;

@@ -3,8 +3,8 @@
 use crate::Report;
 use crate::imported::Imported;
 use quadra_eval::{Disk, Evaluation, Files, Program, Session, Setting};
-use quadra_syntax::Name;
 use quadra_syntax::ast::StmtKind;
+use quadra_syntax::{Decoded, Name};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -27,17 +27,20 @@ impl fmt::Debug for Script {
 impl Script {
     /// Reads a file in UTF-8, UTF-16 or Windows-1252. Mistakes in it are reported by [`Script::run`].
     pub fn open(path: impl AsRef<Path>) -> io::Result<Script> {
-        let text = Disk.read(path.as_ref())?;
-        Ok(Script::new(path, &text))
+        Ok(Script::decoded(path.as_ref(), Disk.decode(path.as_ref())?))
     }
 
     /// The script `text`. Diagnostics name it by `path`, and the files that it uses are found beside that.
     ///
     /// The text may also be a `.csg` tree that OpenSCAD has exported.
     pub fn new(path: impl AsRef<Path>, text: &str) -> Script {
-        let imported = Imported::new(text).map(Arc::new);
-        let text = imported.as_ref().map_or(text, |imported| imported.script());
-        Script { program: Arc::new(Program::new(path.as_ref(), text, &Disk)), settings: Vec::new(), imported }
+        Script::decoded(path.as_ref(), text.into())
+    }
+
+    fn decoded(path: &Path, decoded: Decoded) -> Script {
+        let imported = Imported::new(&decoded.text).map(Arc::new);
+        let decoded = imported.as_ref().map_or(decoded, |imported| imported.script().into());
+        Script { program: Arc::new(Program::decoded(path, decoded, &Disk)), settings: Vec::new(), imported }
     }
 
     /// Sets a parameter, as `-D name=value` does: `value` is an expression, or plain text if the default is a string.

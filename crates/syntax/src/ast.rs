@@ -1,6 +1,6 @@
 //! The syntax tree. Comments are not in it: [`crate::tokens`] finds them in the text.
 
-use crate::{Name, Span};
+use crate::{Diagnostic, Name, Span};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -17,6 +17,8 @@ pub struct Stmt {
     pub kind: StmtKind,
     /// Includes `off` and the label.
     pub span: Span,
+    /// Of a top-level statement: the warnings and notes that its text alone gives.
+    pub remarks: Box<[Diagnostic]>,
 }
 
 #[derive(Debug)]

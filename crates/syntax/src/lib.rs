@@ -12,10 +12,10 @@ mod script;
 mod span;
 pub mod tokens;
 
-pub use decode::{decode, encode_like, evident_encoding};
+pub use decode::{Decoded, Utf8Evidence, decode, encode_like, evident_encoding, is_garbled, patched_utf8};
 pub use diagnostic::{Diagnostic, Severity};
 pub use format::format;
 pub use name::Name;
-pub use parse::MAX_NESTING;
+pub use parse::{MAX_NESTING, respelled};
 pub use script::{Item, Position, Script, shared_ends};
 pub use span::{ItemId, Span};

@@ -141,6 +141,10 @@ impl Script {
         &self.errors
     }
 
+    pub fn remarks(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.statements().flat_map(|statement| &statement.remarks)
+    }
+
     /// Where `span` is in the text, or `None` if it belongs to another script.
     pub fn range(&self, span: Span) -> Option<Range<usize>> {
         // Most scripts last only until the next edit, and a few searches cost less than an index.
@@ -151,6 +155,13 @@ impl Script {
             false => *self.starts.get_or_init(|| all().collect()).get(&span.item)?,
         };
         Some(start + span.start as usize..start + span.end as usize)
+    }
+
+    /// The span of the character at `offset`, unless that comes before the first statement.
+    pub fn span_at(&self, offset: usize) -> Option<Span> {
+        let item = self.items[..self.items.partition_point(|item| item.range.start <= offset)].last()?;
+        let end = self.text.ceil_char_boundary(offset + 1);
+        Some(Span { item: item.id, start: (offset - item.range.start) as u32, end: (end - item.range.start) as u32 })
     }
 
     pub fn source(&self, span: Span) -> Option<&str> {

@@ -3,6 +3,7 @@
 mod call;
 mod distances;
 mod figures;
+mod habits;
 mod lists;
 mod maths;
 mod measures;
@@ -13,6 +14,7 @@ mod solids;
 mod vectors;
 
 pub use call::{Argument, Call};
+pub(crate) use habits::known_elsewhere_as;
 pub use maths::degrees;
 pub use solids::parse_color;
 
@@ -129,24 +131,6 @@ pub fn pages() -> &'static [Page] {
     &PAGES
 }
 
-/// A hint for a word that means something in other languages.
-pub(crate) fn known_elsewhere_as(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "cube" | "box" | "cuboid" => "a box is made by `block(x, y, z)`",
-        "difference" => "to subtract, write `a - b`",
-        "square" => "did you mean `rectangle`?",
-        "linear_extrude" => "did you mean `extrude`?",
-        "rotate_extrude" => "did you mean `revolve`?",
-        "None" | "null" | "undef" => "did you mean `nil`?",
-        "True" => "did you mean `true`?",
-        "False" => "did you mean `false`?",
-        "length" => "`len` counts a list's items, and `norm` is a vector's length",
-        "print" | "echo" => "to report a value, write `measure name = ...`",
-        "pow" => "a power is written `a ^ b`",
-        _ => return None,
-    })
-}
-
 fn literal(text: &str) -> Option<Value> {
     Some(match text {
         "true" | "false" => Value::Bool(text == "true"),
@@ -175,7 +159,9 @@ impl Function {
     }
 
     pub(crate) fn call(&'static self, ev: &mut Evaluator, arguments: Arguments, span: Span) -> Result<Value> {
-        let mut call = Call::new(ev, self, arguments, span)?;
+        let habit = habits::in_call(self.name, &arguments);
+        let advised = |error: crate::Error| habit.into_iter().fold(error, crate::Error::help);
+        let mut call = Call::new(ev, self, arguments, span).map_err(advised)?;
         crate::steps::note_stated(&mut call);
         let result = match solve::call(&mut call)? {
             Some(symbolic) => Ok(symbolic),
@@ -184,7 +170,7 @@ impl Function {
         let value = match result {
             Ok(value) => value,
             // The kernel fails when it is cancelled, and that is no fault of the script.
-            Err(error) => return call.ev.pause(span).and(Err(error)),
+            Err(error) => return call.ev.pause(span).and(Err(advised(error))),
         };
         let finite = |value: &Value| value.get::<f64>().is_none_or(f64::is_finite);
         if finite(&value) && value.as_list().is_none_or(|list| list.iter().all(finite)) {

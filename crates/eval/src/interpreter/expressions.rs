@@ -151,7 +151,8 @@ impl Evaluator {
             }
             span = span.to(link.operand.span);
         }
-        if terms.is_empty() { Ok(left) } else { Shape::boolean(terms).map(Value::Shape) }
+        let Some(count) = terms.len().checked_sub(1) else { return Ok(left) };
+        Ok(Shape::boolean(terms)?.written_as(&links[links.len() - count..]).into())
     }
 
     #[cold]

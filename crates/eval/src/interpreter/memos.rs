@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use crate::program::ModuleId;
-use crate::{Effects, Error, Result, Tag, Value, wording};
+use crate::{Effects, Error, Result, Value, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
 use quadra_syntax::{ItemId, Name, Span};
 use rustc_hash::FxHashMap;
@@ -31,8 +31,6 @@ enum Read {
     Name(ModuleId, Name, Version),
     /// A call went past this definition of the name, to the built-in.
     Skipped(ModuleId, Name, ItemId),
-    /// A message names this step by its line and column.
-    Position(Tag, String),
 }
 
 #[derive(Default)]
@@ -48,24 +46,17 @@ impl Reads {
             self.in_order.push(Read::Skipped(module, name, item));
         }
     }
-
-    pub fn note_position(&mut self, tag: Tag, name: &str) {
-        self.in_order.push(Read::Position(tag, name.to_owned()));
-    }
 }
 
 impl Memo {
     /// The names that it read, in whichever file.
     pub(super) fn names_read(&self) -> impl Iterator<Item = Name> {
-        self.reads.iter().filter_map(|read| match *read {
-            Read::Name(_, name, _) | Read::Skipped(_, name, _) => Some(name),
-            Read::Position(..) => None,
-        })
+        self.reads.iter().map(|&(Read::Name(_, name, _) | Read::Skipped(_, name, _))| name)
     }
 
     /// Whether it depends on more than the names that it read.
     pub(super) fn is_volatile(&self) -> bool {
-        self.reads.iter().any(|read| matches!(read, Read::Position(..) | Read::Name(.., UNSETTLED)))
+        self.reads.iter().any(|read| matches!(read, Read::Name(.., UNSETTLED)))
     }
 }
 
@@ -92,7 +83,6 @@ impl Evaluator {
         // Where a `use` leads is not among the reads.
         !matches!(memo.statement.kind, StmtKind::Use { .. })
             && memo.reads.iter().all(|read| match read {
-                Read::Position(tag, name) => tag.name(&self.program) == *name,
                 Read::Skipped(module, name, item) => self.program.modules[*module]
                     .definition(*name)
                     .is_some_and(|statement| statement.span.item == *item),
@@ -110,6 +100,7 @@ impl Evaluator {
         let owner = statement.defines().map(|ident| ident.name);
         let (value, frame) = self.framed(owner, |this| {
             this.frame.solve.begin(statement, old.filter(|_| this.keeps_plans).map_or(&[], |old| &old.effects.solves));
+            statement.remarks.iter().for_each(|remark| this.report(remark.clone()));
             this.top_level(module, statement).map_err(|error| error.at(statement.span))
         });
         self.memos.computed += 1;

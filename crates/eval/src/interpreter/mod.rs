@@ -145,16 +145,17 @@ impl Evaluator {
     }
 
     /// The name of a step or a constraint, for a message.
-    pub fn name_of(&mut self, tag: Tag) -> String {
-        let name = tag.name(&self.program);
-        if tag.label.is_none() {
-            self.frame.reads.note_position(tag, &name);
-        }
-        name
+    pub fn name_of(&self, tag: Tag) -> String {
+        tag.quote(&self.program)
     }
 
     pub(crate) fn source(&self, span: Span) -> Option<&str> {
         self.program.source(span).or_else(|| self.input.as_ref()?.source(span))
+    }
+
+    /// The innermost definition under evaluation.
+    pub(crate) fn defining(&self) -> Option<Ident> {
+        self.pending.last().copied()
     }
 
     /// The text of an expression, for a message.

@@ -36,13 +36,30 @@ impl Evaluator {
                         .map(|value| value.named(name)),
                     None => None,
                 },
-                Names::Operands(operands) => operands.get(name, || self.lookup(name, span, &outside(env)).ok()),
+                Names::Operands(operands) => {
+                    operands.get(name, || self.lookup(name, span, &outside(env)).ok()).or_else(|| {
+                        let own = operands.definition.filter(|own| own.name == name && self.means(*own, env));
+                        own.map(|_| operands.instance().shape().into())
+                    })
+                }
             };
             if found.is_some() {
                 return Ok(found);
             }
         }
         if env.module == library::MODULE { Ok(library::own_value(name)) } else { self.global(env.module, name, span) }
+    }
+
+    /// Whether the name of a definition means that very definition in `env`.
+    fn means(&self, definition: Ident, env: &Env) -> bool {
+        let is_it = |statement: &Stmt| statement.defines().is_some_and(|ident| ident.span == definition.span);
+        let local = env.scopes().find_map(|(_, names)| match names {
+            Names::Bound(bindings) => bindings.iter().any(|binding| binding.0 == definition.name).then_some(false),
+            Names::Defined(block, ..) => Some(is_it(&block.statements[*block.names.get(&definition.name)?])),
+            Names::Operands(_) => None,
+        });
+        let global = || self.program.modules.get(env.module)?.definition(definition.name).map(|found| is_it(found));
+        local.or_else(global).unwrap_or(false)
     }
 
     /// The function that `name` calls. A definition that is no function does not hide a built-in from a call,

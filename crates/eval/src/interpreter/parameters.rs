@@ -24,7 +24,7 @@ impl Evaluator {
         let value = match setting.map(|(_, setting)| setting.clone()) {
             None => default.clone(),
             Some(Setting::Value(value)) => value,
-            Some(Setting::Typed(text)) => self.typed(&text, &default, env).map_err(|error| {
+            Some(Setting::Typed(text)) => self.typed(&text, &default, param.name.span, env).map_err(|error| {
                 error.map(|fault| {
                     let message = format!("cannot set `{name}` to `{text}`: {}", fault.message);
                     Diagnostic { help: fault.help, ..Diagnostic::error(message).at(param.name.span) }
@@ -45,12 +45,15 @@ impl Evaluator {
         allowed.map(|()| if env.module == MAIN { crate::solve::dragged(self, name, value) } else { value })
     }
 
-    fn typed(&mut self, text: &str, default: &Value, env: &Env) -> Result<Value> {
+    fn typed(&mut self, text: &str, default: &Value, span: Span, env: &Env) -> Result<Value> {
         let script = Script::parse_expression(text);
         match script.expression() {
             Some(Expr { kind: ExprKind::Text(quoted), .. }) => Ok(Value::Text(quoted.clone())),
             _ if matches!(default, Value::Text(_)) => Value::text(text.into()),
-            Some(expr) => self.eval(expr, env),
+            Some(expr) => {
+                script.remarks().for_each(|remark| self.report(Diagnostic { span: Some(span), ..remark.clone() }));
+                self.eval(expr, env)
+            }
             None => Err(script.errors().first().cloned().map_or(Error::Reported, Error::from)),
         }
     }

@@ -21,7 +21,10 @@ impl Evaluator {
             }
             StmtKind::Check { condition, message } => self.check(condition, message.as_ref(), env).map(|()| Value::NIL),
             StmtKind::Output(exprs) => self.outputs(exprs, env).map(|()| Value::NIL),
-            _ => Err(misplaced(statement)),
+            _ => {
+                let respelled = self.source(statement.span).and_then(quadra_syntax::respelled);
+                Err(respelled.into_iter().fold(misplaced(statement), Error::help))
+            }
         }
     }
 

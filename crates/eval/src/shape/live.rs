@@ -9,6 +9,7 @@ use crate::value::check_invertible;
 use crate::{Result, Value};
 use quadra_geometry::Motion;
 use quadra_syntax::Name;
+use quadra_syntax::ast::Ident;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::fmt;
@@ -185,6 +186,12 @@ impl Instance {
         route
     }
 
+    /// Whether its steps leave it as this term of a Boolean.
+    pub(super) fn has_become(&self, term: &Shape) -> bool {
+        let slot = &self.tree().0[self.slot];
+        Arc::ptr_eq(&slot.original.0.node, &term.0.node) && slot.motion == term.0.motion
+    }
+
     /// What its own steps left true, if it has any.
     pub(crate) fn relations(&self) -> Option<Arc<Relations>> {
         self.tree().0[self.slot].original.0.node.relations.clone()
@@ -222,6 +229,8 @@ impl fmt::Debug for Instance {
 /// The operands of a solid, by name, for its steps.
 pub struct Operands {
     owner: Shape,
+    /// The definition that the steps are part of. Among them, its name means the solid as it stands so far.
+    pub(crate) definition: Option<Ident>,
     /// So that a list of operands is made once, however many steps index it.
     known: Mutex<FxHashMap<Name, Value>>,
 }
@@ -235,7 +244,7 @@ impl Operands {
             smallvec![solid.now().edited(|placed| placed.veiled = false)],
         );
         let tree = Arc::new(Mutex::new(Tree(vec![Slot::new(None, owner, false)])));
-        Operands { owner: Instance { tree, slot: 0 }.shape(), known: Mutex::default() }
+        Operands { owner: Instance { tree, slot: 0 }.shape(), definition: None, known: Mutex::default() }
     }
 
     /// The solid that owns the steps.
@@ -288,6 +297,6 @@ impl Node {
     /// The same node over children that have moved.
     fn with_children(&self, children: SmallVec<[Shape; 1]>) -> Node {
         let (kind, operands, relations) = (self.kind.clone(), self.operands.clone(), self.relations.clone());
-        Node { kind, form: self.form, children, operands, solid: OnceLock::new(), relations }
+        Node { kind, form: self.form, children, operands, solid: OnceLock::new(), relations, cuts: self.cuts.clone() }
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Shape`] is a shared node with a place. Definitions form a graph, which is never expanded here. Among the steps
 //! of a `where`, a shape may be *live*: it stands for an [`Instance`], and is wherever that is when it is looked at.
 
+mod cuts;
 mod drawing;
 mod face;
 mod kernel;
@@ -10,6 +11,7 @@ mod live;
 mod operands;
 mod parts;
 mod paths;
+mod probe;
 pub(crate) mod profile;
 
 pub use face::Face;
@@ -59,6 +61,7 @@ struct Node {
     solid: OnceLock<Solid>,
     /// What its own steps left true, if it has any.
     relations: Option<Arc<Relations>>,
+    cuts: cuts::Cuts,
 }
 
 #[derive(Clone)]
@@ -107,6 +110,7 @@ impl Shape {
     fn new(kind: Kind, children: SmallVec<[Shape; 1]>) -> Shape {
         let node = Node {
             form: Form::of(&kind, &children),
+            cuts: cuts::Cuts::among(&children),
             kind,
             children,
             operands: OnceLock::new(),

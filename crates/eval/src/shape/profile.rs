@@ -80,7 +80,8 @@ impl Node {
             let solid = crate::with_stack(|| child.0.node.swept(&child.0.motion.then(motion), sweep))?;
             Ok(solid.edited(|placed: &mut Placed| placed.veiled = child.0.veiled))
         };
-        Ok(Shape::new(self.kind.clone(), self.children.iter().map(child).collect::<Result<_>>()?))
+        let children = self.children.iter().map(child).collect::<Result<_>>()?;
+        Ok(Shape::new(self.kind.clone(), children).with_cuts(self.cuts.clone()))
     }
 }
 

@@ -42,6 +42,8 @@ pub(super) struct Claim {
     pub motion: Option<Motion>,
     /// The handle's and the target's.
     pub ends: [End; 2],
+    /// It is a `mate` of faces that were facing the same way, and its author may not know of `inside`.
+    pub turns_over: bool,
 }
 
 #[derive(Clone)]

@@ -107,6 +107,9 @@ impl Graph {
     pub fn finish(mut self, ev: &mut Evaluator, records: &mut [Record], complete: bool) -> Result<Relations> {
         let (mut kept, mut warned) = (Vec::new(), FxHashSet::default());
         let mut faces = off_face::Checker::default();
+        let turners = self.edges.iter().filter(|edge| edge.inherited.is_none() && edge.tie.claim.turns_over);
+        let turners: FxHashMap<Tag, Arc<Claim>> =
+            turners.map(|edge| (edge.tie.maker.tag, edge.tie.claim.clone())).collect();
         for edge in std::mem::take(&mut self.edges) {
             let Edge { tie, since, inherited, .. } = &edge;
             ev.spend(20, tie.maker.tag.span)?;
@@ -130,8 +133,14 @@ impl Graph {
             }
             if warned.insert((tie.maker.tag, by)) {
                 let warning = broken(ev, &edge, breach, culprit.map(|_| by));
-                ev.report(warning);
+                let cause = turners.get(&by).and_then(|claim| claim.turning_over(ev));
+                ev.report(cause.into_iter().fold(warning, Diagnostic::help));
             }
+        }
+        let explained: FxHashSet<Tag> = warned.into_iter().map(|(_, by)| by).collect();
+        for (&tag, claim) in turners.iter().filter(|(tag, _)| !explained.contains(tag) && !faces.has_warned(**tag)) {
+            let note = Diagnostic::note(claim.turning_over(ev).unwrap_or_default()).at(tag.span);
+            ev.report(note.help("if the part is meant to turn over, `inside = false` says so"));
         }
         Ok(Relations(kept))
     }
@@ -191,7 +200,7 @@ fn reshaped_breach(tie: &Tie<Instance>) -> Result<Option<Breach>> {
     Ok((standing != Standing::Touching).then_some(Breach::Solids(standing)))
 }
 
-fn broken(ev: &mut Evaluator, edge: &Edge, breach: Breach, by: Option<Tag>) -> Diagnostic {
+fn broken(ev: &Evaluator, edge: &Edge, breach: Breach, by: Option<Tag>) -> Diagnostic {
     let (claim, tag) = (&edge.tie.claim, edge.tie.maker.tag);
     let (name, fault) = (ev.name_of(tag), format!("{} {}", claim.subjects(ev), claim.complaint(breach)));
     let Some(by) = by else {

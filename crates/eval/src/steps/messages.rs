@@ -196,6 +196,17 @@ impl Claim {
         format!("{} and {}", quoted(ev, self.ends[0].span, "handle"), quoted(ev, self.ends[1].span, "target"))
     }
 
+    /// The likely cause of any trouble with a `mate` that turns its part over.
+    pub(super) fn turning_over(&self, ev: &Evaluator) -> Option<String> {
+        self.turns_over.then(|| {
+            format!(
+                "{} faced the same way, so `mate` turned the part over to make them meet; \
+                 to set them flush instead, add `inside = true`",
+                self.subjects(ev)
+            )
+        })
+    }
+
     /// What is wrong with its subjects.
     pub(super) fn complaint(&self, breach: Breach) -> String {
         let (state, gap) = match &self.bond {

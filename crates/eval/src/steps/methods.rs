@@ -8,7 +8,7 @@ use crate::builtins::{Builtin, Call};
 use crate::value::Move;
 use crate::{Result, Value};
 use quadra_geometry::contact::{self, Feature, Fit, Pair, Path, Relation};
-use quadra_geometry::{Line, Motion};
+use quadra_geometry::{Line, Motion, Vec3};
 use quadra_proximity::{Body, Scene};
 use smallvec::smallvec;
 use std::sync::Arc;
@@ -67,17 +67,24 @@ pub const ALL: &[Builtin] = &[
 
 /// Work counted for one method on faces.
 const WORK: usize = 50;
+/// The cosine past which a twist counts as half a turn: within about 8° of it.
+const REVERSED: f64 = -0.99;
 
 /// A method's problem, from which each of its solutions becomes a value.
 struct Problem {
     bond: Bond,
     /// The current axis after a step that it makes.
     axis: Option<Line>,
+    turns_over: bool,
 }
 
 impl Problem {
     fn of_faces(relation: Relation, handle: Feature, target: Feature) -> Problem {
-        Problem { bond: Bond::Faces { relation, features: [handle, target] }, axis: target.axis() }
+        Problem { bond: Bond::Faces { relation, features: [handle, target] }, axis: target.axis(), turns_over: false }
+    }
+
+    fn of_solids(gap: f64, bodies: [Arc<Body>; 2]) -> Problem {
+        Problem { bond: Bond::Solids { gap, bodies }, axis: None, turns_over: false }
     }
 
     fn keeping_axis(self) -> Problem {
@@ -85,7 +92,8 @@ impl Problem {
     }
 
     fn solution(&self, call: &Call, motion: Motion, solutions: Option<usize>) -> Result<Value> {
-        let claim = Arc::new(Claim { bond: self.bond.clone(), motion: Some(motion), ends: ends(call) });
+        let (bond, turns_over) = (self.bond.clone(), self.turns_over);
+        let claim = Arc::new(Claim { bond, motion: Some(motion), ends: ends(call), turns_over });
         Move { map: motion, intent: Intent { axis: self.axis, solutions, claims: smallvec![(claim, motion)] } }
             .into_value()
     }
@@ -110,7 +118,7 @@ fn stated(call: &mut Call) -> Option<Claim> {
         _ => return None,
     };
     let features = [feature(call, "handle").ok()?, feature(call, "target").ok()?];
-    Some(Claim { bond: Bond::Faces { relation, features }, motion: None, ends: ends(call) })
+    Some(Claim { bond: Bond::Faces { relation, features }, motion: None, ends: ends(call), turns_over: false })
 }
 
 fn axis(call: &Call, name: &str) -> Result<Line> {
@@ -161,7 +169,7 @@ fn touch(call: &mut Call) -> Result<Value> {
     let (problem, shifts, pair) = match solids(call)? {
         Some((gap, bodies)) => {
             let shift = Scene::new(&bodies[0], &bodies[1], gap).touch()?;
-            (Problem { bond: Bond::Solids { gap, bodies }, axis: None }, Vec::from_iter(shift), None)
+            (Problem::of_solids(gap, bodies), Vec::from_iter(shift), None)
         }
         None => {
             let pair = pair(call)?;
@@ -184,7 +192,7 @@ fn travel(call: &mut Call, path: Path) -> Result<Value> {
     let pick = Pick::of(call)?;
     if let Some((gap, bodies)) = solids(call)? {
         let amounts = Scene::new(&bodies[0], &bodies[1], gap).travel(&path, pick.sense(), pick.needs())?;
-        let problem = Problem { bond: Bond::Solids { gap, bodies }, axis: None };
+        let problem = Problem::of_solids(gap, bodies);
         let solutions = pick
             .among_amounts(&amounts, &path)
             .into_iter()
@@ -252,7 +260,13 @@ fn mate(call: &mut Call) -> Result<Value> {
     }
     match pair.mate() {
         Ok(motion) => {
-            Problem::of_faces(Relation::Mated(pair.fit), pair.handle, pair.target).solution(call, motion, Some(1))
+            let is_reversed = |normal: Vec3| normal.dot(&motion.vector(normal)) < REVERSED;
+            let turns_over = !call.is_given("inside")
+                && !pair.fit.inside
+                && [pair.handle.kind(), pair.target.kind()] == ["plane"; 2]
+                && pair.handle.axis().is_some_and(|axis| is_reversed(axis.direction));
+            let problem = Problem::of_faces(Relation::Mated(pair.fit), pair.handle, pair.target);
+            Problem { turns_over, ..problem }.solution(call, motion, Some(1))
         }
         Err(miss) => Ok(Value::nil_because(messages::no_contact(call, &pair, None, miss))),
     }

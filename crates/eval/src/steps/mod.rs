@@ -95,7 +95,8 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
     let value = ev.eval(solid, env)?;
     let shape =
         Shape::operand(&value).ok_or_else(|| value.not_solid("`where` needs a solid before it").at(solid.span))?;
-    let operands = Operands::new(&shape);
+    let mut operands = Operands::new(&shape);
+    operands.definition = ev.defining();
     let mut run = Run {
         owner: operands.instance().clone(),
         operands: operands.names(),

@@ -21,9 +21,16 @@ impl Run {
 
     /// The operand that a method called alone moves: the one that its handle's path starts with.
     pub(super) fn handle_operand(&self, ev: &mut Evaluator, step: &Expr, env: &Env) -> Result<Vec<Instance>> {
-        let start = handle(ev, step, env)?.and_then(start_of_path).ok_or_else(nothing_to_move)?;
+        let path = handle(ev, step, env)?.ok_or_else(nothing_to_move)?;
+        let mut start = start_of_path(path, None).ok_or_else(nothing_to_move)?;
+        let mut value = ev.eval(start, env)?;
+        // A path may go through the solid's own name, as those that the REPL prints do.
+        if matches!(&value, Value::Shape(shape) if shape.live() == Some(&self.owner)) {
+            start = start_of_path(path, Some(start)).ok_or_else(nothing_to_move)?;
+            value = ev.eval(start, env)?;
+        }
         let mut instances = Vec::new();
-        match ev.eval(start, env)? {
+        match value {
             Value::Face(face) => match face.instance().filter(|instance| self.owns(instance)) {
                 Some(instance) => instances.push(instance.operand()),
                 None => return Err(self.not_an_operand(ev, start.span)),
@@ -106,15 +113,18 @@ fn handle<'a>(ev: &mut Evaluator, step: &'a Expr, env: &Env) -> Result<Option<&'
     }
 }
 
-/// The name that a path starts with, and any indices straight after it.
-fn start_of_path(path: &Expr) -> Option<&Expr> {
+/// The name that a path starts with, or else the word after `skipped`; and any indices straight after it.
+fn start_of_path<'a>(path: &'a Expr, skipped: Option<&Expr>) -> Option<&'a Expr> {
     let path = path.ungrouped();
     match &path.kind {
         ExprKind::Name(_) => Some(path),
-        ExprKind::Member(base, _) => start_of_path(base),
-        ExprKind::Chain(base, links) if links[0].op == BinaryOp::At => start_of_path(base),
+        ExprKind::Member(base, _) if skipped.is_some_and(|skipped| std::ptr::eq(skipped, base.ungrouped())) => {
+            Some(path)
+        }
+        ExprKind::Member(base, _) => start_of_path(base, skipped),
+        ExprKind::Chain(base, links) if links[0].op == BinaryOp::At => start_of_path(base, skipped),
         ExprKind::Index(base, _) => {
-            start_of_path(base).map(|start| if std::ptr::eq(start, base.ungrouped()) { path } else { start })
+            start_of_path(base, skipped).map(|start| if std::ptr::eq(start, base.ungrouped()) { path } else { start })
         }
         _ => None,
     }

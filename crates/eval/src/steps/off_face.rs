@@ -58,7 +58,12 @@ impl Checker {
             String::new()
         };
         let warning = Diagnostic::warning(format!("the contact{place} lies off the real faces: {fault}"));
-        ev.report(warning.at(tag.span).help("a face counts as its whole surface; add a step that brings the parts together, or give whole solids to stop at their edges"));
+        let help = "a face counts as its whole surface; add a step that brings the parts together, or give whole solids to stop at their edges";
+        ev.report(warning.at(tag.span).help(claim.turning_over(ev).unwrap_or_else(|| help.into())));
+    }
+
+    pub fn has_warned(&self, tag: Tag) -> bool {
+        self.warned.contains(&tag)
     }
 }
 

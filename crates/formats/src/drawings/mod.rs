@@ -5,6 +5,7 @@ pub mod svg;
 
 use quadra_boundary::{Geometry, Section, Spline, Walk};
 use quadra_geometry::{Vec2, Vec3};
+use std::f64::consts::PI;
 
 /// The section of one solid, or of one part of an assembly.
 #[derive(Clone, Copy)]
@@ -82,6 +83,25 @@ enum Course {
         angles: [f64; 2],
     },
     Spline(Spline),
+}
+
+impl Stroke {
+    /// Points whose box holds the stroke.
+    fn extremes(&self) -> Vec<Vec2> {
+        let mut points = self.ends.to_vec();
+        match self.course {
+            Course::Line => {}
+            Course::Spline(ref spline) => points.extend(spline.controls.iter().map(|point| point.xy())),
+            Course::Arc { center, major, ratio, angles: [from, to] } => {
+                let turning = [(-major.y * ratio).atan2(major.x), (major.x * ratio).atan2(major.y)];
+                let firsts = turning.map(|angle| from.min(to) + (angle - from.min(to)).rem_euclid(PI));
+                let angles =
+                    firsts.into_iter().flat_map(|first| [first, first + PI]).filter(|&angle| angle <= from.max(to));
+                points.extend(angles.map(|angle| arc_point(center, major, ratio, angle)));
+            }
+        }
+        points
+    }
 }
 
 fn arc_point(center: Vec2, major: Vec2, ratio: f64, angle: f64) -> Vec2 {

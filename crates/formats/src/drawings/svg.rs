@@ -10,7 +10,8 @@ use crate::xml::escaped;
 
 pub fn write(drawings: &[Drawing], axes: Axes, out: &mut dyn Write) -> io::Result<()> {
     let loops: Vec<Vec<Vec<Stroke>>> = drawings.iter().map(|drawing| axes.loops(drawing.section).collect()).collect();
-    let bounds = Aabb::of_points(loops.iter().flatten().flatten().flat_map(extremes).map(|point| point.push(0.0)));
+    let bounds =
+        Aabb::of_points(loops.iter().flatten().flatten().flat_map(Stroke::extremes).map(|point| point.push(0.0)));
     let bounds = if bounds.is_empty() { Aabb::of_points([Default::default()]) } else { bounds }.grown(1.0);
     let [left, top, width, height] = [bounds.low.x, -bounds.high.y, bounds.size().x, bounds.size().y].map(number);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -62,21 +63,4 @@ fn write_stroke(stroke: &Stroke, out: &mut dyn Write) -> io::Result<()> {
             })
         }
     }
-}
-
-/// Points whose box holds the stroke.
-fn extremes(stroke: &Stroke) -> Vec<Vec2> {
-    let mut points = stroke.ends.to_vec();
-    match stroke.course {
-        Course::Line => {}
-        Course::Spline(ref spline) => points.extend(spline.controls.iter().map(|point| point.xy())),
-        Course::Arc { center, major, ratio, angles: [from, to] } => {
-            let turning = [(-major.y * ratio).atan2(major.x), (major.x * ratio).atan2(major.y)];
-            let firsts = turning.map(|angle| from.min(to) + (angle - from.min(to)).rem_euclid(PI));
-            let angles =
-                firsts.into_iter().flat_map(|first| [first, first + PI]).filter(|&angle| angle <= from.max(to));
-            points.extend(angles.map(|angle| arc_point(center, major, ratio, angle)));
-        }
-    }
-    points
 }

@@ -3,9 +3,16 @@
 use super::Note;
 use super::design::Id;
 use super::parse::{Node, Value};
+use std::f64::consts::TAU;
 
 /// Arguments that only steer OpenSCAD's facets and preview.
 const IGNORED: [&str; 3] = ["convexity", "slices", "segments"];
+/// A circle with more sides than this is meant to be round.
+const MOST_SIDES: f64 = 12.0;
+/// OpenSCAD's defaults for `$fa` and `$fs`, and the least that it allows for either.
+const DEFAULT_ANGLE: f64 = 12.0;
+const DEFAULT_SIZE: f64 = 2.0;
+const LEAST_SIZE: f64 = 0.01;
 
 /// A node with its arguments matched to its parameters, and with what its children made.
 pub struct Call<'a> {
@@ -82,8 +89,28 @@ impl<'a> Call<'a> {
         if self.is_centered() { ", center = true" } else { "" }
     }
 
-    /// So few facets that the author meant them.
-    pub fn sides(&self) -> Option<f64> {
-        self.get("$fn")?.number().map(f64::floor).filter(|sides| (3.0..=12.0).contains(sides))
+    /// Whether the author asked for so few facets that they are meant. A small circle also has few by default, but
+    /// is meant to be round.
+    pub fn has_few_facets(&self) -> bool {
+        match self.setting("$fn", 0.0) {
+            ..=0.0 => 360.0 / self.setting("$fa", DEFAULT_ANGLE) <= MOST_SIDES,
+            count => count.floor() <= MOST_SIDES,
+        }
+    }
+
+    /// How many sides OpenSCAD gives a circle of this radius, if they are meant.
+    pub fn sides(&self, radius: f64) -> Option<f64> {
+        self.has_few_facets().then(|| match self.setting("$fn", 0.0) {
+            ..=0.0 => {
+                let by_size = TAU * radius / self.setting("$fs", DEFAULT_SIZE).max(LEAST_SIZE);
+                (360.0 / self.setting("$fa", DEFAULT_ANGLE)).min(by_size).max(5.0).ceil()
+            }
+            count => count.floor().max(3.0),
+        })
+    }
+
+    fn setting(&self, name: &str, default: f64) -> f64 {
+        let given = self.get(name).and_then(Value::number).unwrap_or(default);
+        if name == "$fa" { given.max(LEAST_SIZE) } else { given }
     }
 }

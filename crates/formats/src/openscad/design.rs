@@ -1,7 +1,10 @@
 //! The tree in Quadra's terms, with each distinct branch held once.
 
 use super::Note;
-use quadra_geometry::{Aabb, Motion};
+use super::digits::Guesser;
+use super::flush::Geometry;
+use super::profile::Flat;
+use quadra_geometry::Motion;
 use quadra_solid::Operation;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -24,8 +27,8 @@ pub struct Piece {
     pub form: Form,
     /// Of the first node that it stands for.
     pub place: Range<usize>,
-    /// Rough bounds if it is a profile, and `None` if it is a solid.
-    pub flat: Option<Aabb>,
+    /// `None` if it is a solid.
+    pub flat: Option<Flat>,
 }
 
 #[derive(Default)]
@@ -34,6 +37,9 @@ pub struct Design {
     pub warnings: Vec<Note>,
     /// Of the node that is being read.
     pub place: Range<usize>,
+    /// Of that node too, once it has been read.
+    pub geometry: Geometry,
+    pub guesser: Guesser,
     known: FxHashMap<Form, Id>,
 }
 
@@ -49,7 +55,11 @@ impl Form {
 }
 
 impl Design {
-    pub fn add(&mut self, form: Form, flat: Option<Aabb>) -> Id {
+    pub fn new(guesser: Guesser) -> Design {
+        Design { guesser, ..Design::default() }
+    }
+
+    pub fn add(&mut self, form: Form, flat: Option<Flat>) -> Id {
         let id = *self.known.entry(form).or_insert_with_key(|form| {
             self.pieces.push(Piece { form: form.clone(), place: self.place.clone(), flat });
             self.pieces.len() - 1
@@ -65,11 +75,12 @@ impl Design {
     }
 
     pub fn moved(&mut self, id: Id, printed: &Motion) -> Id {
-        let calls = super::matrix::motions(printed);
+        let (calls, exact) = super::matrix::motions(printed, &mut self.guesser);
+        self.geometry = Geometry::Moved(Box::new([*printed, exact]));
         if calls.is_empty() {
             return id;
         }
-        self.add(Form::Moved(id, calls.join(" at ")), self.pieces[id].flat.map(|bounds| bounds.moved(printed)))
+        self.add(Form::Moved(id, calls.join(" at ")), self.pieces[id].flat.as_ref().map(|flat| flat.moved(&exact)))
     }
 
     /// `None` stands for an empty operand, and for an empty result.
@@ -83,11 +94,7 @@ impl Design {
         if ids.len() < 2 {
             return ids.first().copied();
         }
-        let flat = ids.iter().filter_map(|&id| self.pieces[id].flat).reduce(|a, b| match operation {
-            Operation::Union => a.union(&b),
-            Operation::Difference => a,
-            Operation::Intersection => a.intersection(&b),
-        });
+        let flat = Flat::boolean(operation, ids.iter().filter_map(|&id| self.pieces[id].flat.as_ref()));
         Some(self.add(Form::Boolean(operation, ids), flat))
     }
 }

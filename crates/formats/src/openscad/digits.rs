@@ -1,8 +1,10 @@
 //! OpenSCAD prints six digits. These functions find the simplest exact value that would have been printed so.
 //!
-//! Each family of candidates is kept so sparse that a number hardly ever matches by chance.
+//! Each family of candidates is kept so sparse that a number seldom matches by chance. A guess that parts two faces
+//! all the same is found by [`super::flush`], and withdrawn.
 
 use quadra_geometry::degrees::sin_cos;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 
 /// A number, with the expression that a script computes it by.
@@ -53,36 +55,99 @@ pub fn slack(printed: f64) -> f64 {
     0.5001 * 10f64.powf(last_place) + 1e-15 * printed.abs()
 }
 
-/// A number of up to four digits was surely typed, and one of over six was not printed by OpenSCAD.
-fn may_be_rounded(printed: f64) -> bool {
-    (5..=6).contains(&digits(printed))
+/// Guesses at the numbers of one file.
+#[derive(Default)]
+pub struct Guesser {
+    /// Five digits are mostly typed. They are taken for six that end in 0 only in a file that has others of six.
+    has_six_digits: bool,
+    /// The sizes, as bits, that must stay as they are printed.
+    withdrawn: FxHashSet<u64>,
+    is_off: bool,
+    known: FxHashMap<u64, Exact>,
+    /// The printed numbers that it has changed, since this was last emptied.
+    pub changed: Vec<f64>,
 }
 
-/// A fraction, a multiple of √2 or √3, or else the number as it stands.
-pub fn number(printed: f64) -> Exact {
-    let simpler = may_be_rounded(printed).then(|| fraction(printed).or_else(|| surd(printed)));
-    simpler.flatten().filter(|exact| exact.value != printed).unwrap_or_else(|| Exact::plain(printed))
+impl Guesser {
+    pub fn for_file(text: &str) -> Guesser {
+        let mut runs =
+            text.as_bytes().split(|byte| !byte.is_ascii_digit() && *byte != b'.').filter(|run| run.len() >= 6);
+        let is_six =
+            |run: &[u8]| str::from_utf8(run).ok().and_then(|run| run.parse().ok()).is_some_and(|x| digits(x) == 6);
+        Guesser { has_six_digits: runs.any(is_six), ..Guesser::default() }
+    }
+
+    pub fn withdraw(&mut self, printed: &[f64]) {
+        self.withdrawn.extend(printed.iter().map(|number| number.abs().to_bits()));
+        self.known.clear();
+    }
+
+    pub fn withdraw_all(&mut self) {
+        self.is_off = true;
+        self.known.clear();
+    }
+
+    /// A number of up to four digits was surely typed, and one of over six was not printed by OpenSCAD.
+    fn may_be_rounded(&self, printed: f64) -> bool {
+        printed.fract() != 0.0
+            && !self.is_fixed(printed)
+            && (digits(printed) == 6 || self.has_six_digits && digits(printed) == 5)
+    }
+
+    fn is_fixed(&self, printed: f64) -> bool {
+        self.is_off || self.withdrawn.contains(&printed.abs().to_bits())
+    }
+
+    /// A fraction, a multiple of √2 or √3, or else the number as it stands.
+    pub fn number(&mut self, printed: f64) -> Exact {
+        let exact = self.known.get(&printed.to_bits()).cloned().unwrap_or_else(|| {
+            let simpler = self.may_be_rounded(printed).then(|| fraction(printed).or_else(|| surd(printed)));
+            let exact =
+                simpler.flatten().filter(|exact| exact.value != printed).unwrap_or_else(|| Exact::plain(printed));
+            self.known.insert(printed.to_bits(), exact.clone());
+            exact
+        });
+        self.changed.extend((exact.value != printed).then_some(printed));
+        exact
+    }
+
+    /// A point that was placed by a radius and an angle. `None` if it has rounded coordinates, but is no such point.
+    pub fn polar(&mut self, [x, y]: [f64; 2]) -> Option<[Exact; 2]> {
+        // Two coordinates that fit one radius and angle are evidence enough, even with five digits.
+        let is_long = |printed: f64| printed.fract() != 0.0 && (5..=6).contains(&digits(printed));
+        if x == 0.0 || y == 0.0 || self.is_fixed(x) || self.is_fixed(y) || !is_long(x) && !is_long(y) {
+            return Some([x, y].map(|printed| self.number(printed)));
+        }
+        polar(x, y).inspect(|_| self.changed.extend([x, y]))
+    }
 }
 
 fn fraction(printed: f64) -> Option<Exact> {
-    let slack = slack(printed);
+    let (slack, is_short) = (slack(printed), digits(printed) == 5);
     // Five digits may well have been typed, so they need better evidence.
-    let width = slack * if digits(printed) == 5 { 20.0 } else { 2.0 };
-    let is_halves_and_thirds = |below: u32| (1024 * 729) % below == 0;
+    let width = slack * if is_short { 20.0 } else { 2.0 };
+    let is_halves_and_thirds = |below: u32| if is_short { 81 % below == 0 } else { (1024 * 729) % below == 0 };
     let is_simple = |&below: &u32| {
-        f64::from(below * below) * width < 0.03 || is_halves_and_thirds(below) && f64::from(below) * width < 0.011
+        f64::from(below * below) * width < 0.03 && (below < 10 || !is_short)
+            || is_halves_and_thirds(below) && f64::from(below) * width < 0.011
     };
-    (1..=1024).filter(is_simple).map(f64::from).find_map(|below| {
+    let below = (1..=1024).take_while(|&below| f64::from(below) * width < 0.03).filter(is_simple);
+    below.map(f64::from).find_map(|below| {
         let above = (printed * below).round();
         ((above / below - printed).abs() <= slack)
             .then(|| Exact { value: above / below, text: format!("{above} / {below}") })
     })
 }
 
+/// The factor is a size that one would type: of one digit if the evidence is five, and else like 17 or 12.5.
 fn surd(printed: f64) -> Option<Exact> {
+    let is_simple = |factor: f64| match digits(printed) {
+        5 => digits(factor) == 1,
+        _ => digits(factor) <= 2 || digits(to_digits(2.0 * factor, 4)) <= 2,
+    };
     [2.0_f64, 3.0].into_iter().find_map(|square| {
         let factor = to_digits(printed / square.sqrt(), 3);
-        ((factor * square.sqrt() - printed).abs() <= slack(printed))
+        ((factor * square.sqrt() - printed).abs() <= slack(printed) && is_simple(factor))
             .then(|| Exact::times(factor, &format!("sqrt({square})"), square.sqrt()))
     })
 }
@@ -114,11 +179,7 @@ pub fn angles(y: f64, x: f64) -> Vec<Exact> {
     [share, slope, decimal(100.0)].into_iter().flatten().collect()
 }
 
-/// A point that was placed by a radius and an angle. `None` if it has rounded coordinates, but is no such point.
-pub fn polar([x, y]: [f64; 2]) -> Option<[Exact; 2]> {
-    if !may_be_rounded(x) && !may_be_rounded(y) || x == 0.0 || y == 0.0 {
-        return Some([x, y].map(number));
-    }
+fn polar(x: f64, y: f64) -> Option<[Exact; 2]> {
     let radius = to_digits(x.hypot(y), 4);
     angles(y, x).into_iter().find_map(|angle| {
         let (sin, cos) = sin_cos(angle.value);

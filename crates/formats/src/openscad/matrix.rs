@@ -3,7 +3,7 @@
 //! Six digits leave a rotation not quite orthogonal, which would make its cylinders elliptical and part the faces
 //! that were meant to be flush. So whatever is a rotation within those digits becomes an exact one.
 
-use super::digits::{self, Exact, listed, slack, to_digits};
+use super::digits::{self, Exact, Guesser, listed, slack, to_digits};
 use quadra_geometry::{Line, Mat3, Motion, Vec3};
 
 const AXES: [&str; 3] = ["X", "Y", "Z"];
@@ -17,31 +17,31 @@ struct Map {
     calls: Vec<String>,
 }
 
-/// The calls to put after `at`, in order. The matrix must be invertible.
-pub fn motions(printed: &Motion) -> Vec<String> {
-    let mut calls = linear_calls(&printed.linear);
+/// The calls to put after `at`, in order, and the motion that they make. The matrix must be invertible.
+pub fn motions(printed: &Motion, guesser: &mut Guesser) -> (Vec<String>, Motion) {
+    let (Map { linear, mut calls }, mut shift) = (linear_map(&printed.linear, guesser), Vec3::zeros());
     if printed.shift != Vec3::zeros() {
         let plane = [printed.shift.x, printed.shift.y];
-        let [x, y] = digits::polar(plane).unwrap_or_else(|| plane.map(digits::number));
-        calls.push(match printed.shift.z {
-            0.0 => format!("translate({x}, {y})"),
-            z => format!("translate({x}, {y}, {})", digits::number(z)),
-        });
+        let [x, y] = guesser.polar(plane).unwrap_or_else(|| plane.map(|printed| guesser.number(printed)));
+        let z = guesser.number(printed.shift.z);
+        calls.push(if z.value == 0.0 { format!("translate({x}, {y})") } else { format!("translate({x}, {y}, {z})") });
+        shift = Vec3::new(x.value, y.value, z.value);
     }
-    calls
+    (calls, Motion { linear, shift })
 }
 
-fn linear_calls(printed: &Mat3) -> Vec<String> {
+fn linear_map(printed: &Mat3, guesser: &mut Guesser) -> Map {
     if *printed == Mat3::identity() {
-        return Vec::new();
+        return Map::identity();
     }
     let sizes = Vec3::from_fn(|column, _| printed.column(column).norm());
     let turn = printed * Mat3::from_diagonal(&sizes.map(f64::recip));
     if !(turn.transpose() * turn).is_identity(BLUR) {
-        let row = |row| format!("[{}]", listed(printed.row(row).iter().map(|&entry| digits::number(entry))));
-        return vec![format!("matrix([{}])", listed((0..3).map(row)))];
+        let rows = [0, 1, 2].map(|row| [0, 1, 2].map(|column| guesser.number(printed[(row, column)])));
+        let call = format!("matrix([{}])", listed(rows.iter().map(|row| format!("[{}]", listed(row)))));
+        return Map { linear: Mat3::from_fn(|row, column| rows[row][column].value), calls: vec![call] };
     }
-    let scale = scale(printed, sizes);
+    let scale = scale(printed, sizes, guesser);
     let allowed = printed.map(slack).add_scalar(1e-12 * sizes.max());
     let fits = |map: &Map| (map.linear - printed).abs() <= allowed;
     let flips = match turn.determinant() > 0.0 {
@@ -53,14 +53,14 @@ fn linear_calls(printed: &Mat3) -> Vec<String> {
         simple_rotations(&rest).into_iter().map(move |rotation| start.then(&rotation))
     });
     let simplest = ways.filter(fits).min_by_key(Map::awkwardness);
-    simplest.unwrap_or_else(|| scale.then(&flips[0]).then(&any_rotation(&(turn * flips[0].linear)))).calls
+    simplest.unwrap_or_else(|| scale.then(&flips[0]).then(&any_rotation(&(turn * flips[0].linear))))
 }
 
-fn scale(printed: &Mat3, sizes: Vec3) -> Map {
-    let factor = |column: usize| {
+fn scale(printed: &Mat3, sizes: Vec3, guesser: &mut Guesser) -> Map {
+    let mut factor = |column: usize| {
         let (size, short) = (sizes[column], to_digits(sizes[column], 4));
         let is_printed = printed.column(column).amax() == size && printed.column(column).abs().sum() == size;
-        digits::number(match is_printed {
+        guesser.number(match is_printed {
             true => size,
             false if (short - size).abs() < BLUR / 2.0 * size => short,
             false => to_digits(size, 6),

@@ -3,11 +3,13 @@
 mod call;
 mod design;
 mod digits;
+mod flush;
 mod loops;
 mod matrix;
 mod nodes;
 mod parse;
 mod polygon;
+mod profile;
 mod script;
 mod write;
 
@@ -15,6 +17,9 @@ pub use parse::is_openscad;
 pub use write::{Part, write};
 
 use std::ops::Range;
+
+/// How often a file is read again with fewer guesses, before it is read with none.
+const MOST_ROUNDS: usize = 4;
 
 /// What is wrong, or worth a warning, at some bytes of an OpenSCAD file.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +59,15 @@ impl Translation {
 /// Fails with every node that it cannot read, in order.
 pub fn translate(text: &str) -> Result<Translation, Vec<Note>> {
     let nodes = parse::parse(text).map_err(|error| vec![error])?;
-    let (design, model) = nodes::read(&nodes)?;
-    Ok(script::write(design, model))
+    let (mut guesser, mut rounds) = (digits::Guesser::for_file(text), 0);
+    loop {
+        let (design, model, readings) = nodes::read(&nodes, guesser)?;
+        let parting = flush::parting_guesses(&nodes, &readings);
+        if parting.is_empty() {
+            return Ok(script::write(design, model));
+        }
+        (guesser, rounds) = (design.guesser, rounds + 1);
+        // Withdrawing one guess can leave another alone with a printed number.
+        if rounds < MOST_ROUNDS { guesser.withdraw(&parting) } else { guesser.withdraw_all() }
+    }
 }

@@ -2,13 +2,17 @@
 
 use super::call::Call;
 use super::design::{Design, Form, Id};
-use super::digits::{Exact, listed, number};
+use super::digits::{Exact, Guesser, listed};
+use super::flush::{Geometry, Reading};
 use super::parse::{Node, Value};
+use super::profile::{Flat, tight_bounds};
 use super::{Note, polygon};
-use quadra_geometry::{Aabb, Mat3, Motion, Vec3};
+use quadra_geometry::{Aabb, Mat3, Motion, Vec2, Vec3};
 use quadra_solid::Operation;
+use std::mem::take;
 
-pub const EXPORT_FIRST: &str = "Quadra reads the tree that OpenSCAD exports: `openscad -o part.csg part.scad`";
+pub const EXPORT_FIRST: &str = "Quadra reads the tree that OpenSCAD exports: `openscad -o part.csg part.scad`. \
+    In a script of its own the shape comes first: `part = block(5, 5, 5) at translate(10, 0, 0) at rotate(90, X)`";
 const READABLE: &str = "Quadra reads cube, sphere, cylinder, square, circle, polygon, multmatrix, union, difference, \
     intersection, group, color, render, and plain linear_extrude and rotate_extrude. \
     Put `*` before a node to leave it out";
@@ -38,16 +42,18 @@ const NODES: &[(&str, &[&str], Reader)] = &[
     ("rotate_extrude", &["angle", "start"], rotate_extrude),
 ];
 
-/// The design, and its piece that is the whole model unless that is empty.
-pub fn read(nodes: &[Node]) -> Result<(Design, Option<Id>), Vec<Note>> {
-    let (mut design, mut errors) = (Design::default(), Vec::new());
+/// The design, its piece that is the whole model unless that is empty, and how each node was read.
+pub fn read(nodes: &[Node], guesser: Guesser) -> Result<(Design, Option<Id>, Vec<Reading>), Vec<Note>> {
+    let (mut design, mut errors) = (Design::new(guesser), Vec::new());
+    let mut readings: Vec<Reading> = nodes.iter().map(|_| Reading::default()).collect();
     let (root, counted) = counted(nodes);
     // What each node's children made, last first; then the same for the top level.
     let mut made: Vec<Vec<Option<Id>>> = vec![Vec::new(); nodes.len() + 1];
     for (index, node) in nodes.iter().enumerate().rev().filter(|(index, _)| counted[*index]) {
-        let children: Vec<Option<Id>> = std::mem::take(&mut made[index]).into_iter().rev().collect();
+        let children: Vec<Option<Id>> = take(&mut made[index]).into_iter().rev().collect();
         design.place = node.place.clone();
         let piece = read_node(&mut design, node, &children).map_err(|error| errors.push(error));
+        readings[index] = Reading { geometry: take(&mut design.geometry), guessed: take(&mut design.guesser.changed) };
         made[node.parent.filter(|_| root != Some(index)).unwrap_or(nodes.len())].push(piece.ok().flatten());
     }
     let top: Vec<Option<Id>> = made[nodes.len()].iter().rev().copied().collect();
@@ -59,7 +65,7 @@ pub fn read(nodes: &[Node]) -> Result<(Design, Option<Id>), Vec<Note>> {
     }
     let model = design.boolean(Operation::Union, &top);
     design.warnings.reverse();
-    Ok((design, model))
+    Ok((design, model, readings))
 }
 
 /// The node marked `!`, if any, and for each node whether it has a part in the model.
@@ -90,23 +96,42 @@ fn read_node(design: &mut Design, node: &Node, children: &[Option<Id>]) -> Made 
     reader(design, &call)
 }
 
+/// The exact sizes of a primitive, whose box is noted. `extent` gives that from the sizes.
+fn sizes<const N: usize>(design: &mut Design, printed: [f64; N], extent: impl Fn([f64; N]) -> Aabb) -> [Exact; N] {
+    let exact = printed.map(|size| design.guesser.number(size));
+    design.geometry = Geometry::Leaf(Box::new([printed, exact.each_ref().map(|size| size.value)].map(extent)));
+    exact
+}
+
+/// A box with a corner at the origin, or else its middle.
+fn cornered(size: Vec3, call: &Call) -> Aabb {
+    Aabb::around(if call.is_centered() { Vec3::zeros() } else { size / 2.0 }, size / 2.0)
+}
+
+/// A box that holds `base`, from the bottom to the top of something `height` tall.
+fn raised(base: Aabb, height: f64, call: &Call) -> Aabb {
+    let upright = cornered(Vec3::z() * height, call);
+    Aabb { low: base.low.xy().push(upright.low.z), high: base.high.xy().push(upright.high.z) }
+}
+
 fn cube(design: &mut Design, call: &Call) -> Made {
-    let size = call.sizes::<3>("size")?;
-    let arguments = listed(size.map(number)) + call.centering();
-    Ok(size.iter().all(|&side| side > 0.0).then(|| design.solid("block", None, arguments)))
+    let size = sizes::<3>(design, call.sizes("size")?, |size| cornered(size.into(), call));
+    let arguments = listed(&size) + call.centering();
+    Ok(size.iter().all(|side| side.value > 0.0).then(|| design.solid("block", None, arguments)))
 }
 
 fn sphere(design: &mut Design, call: &Call) -> Made {
-    let radius = call.radius("")?;
-    Ok((radius > 0.0).then(|| design.solid("sphere", None, format!("r = {}", number(radius)))))
+    let [radius] = sizes(design, [call.radius("")?], |[radius]| Aabb::around(Vec3::zeros(), Vec3::repeat(radius)));
+    Ok((radius.value > 0.0).then(|| design.solid("sphere", None, format!("r = {radius}"))))
 }
 
 fn cylinder(design: &mut Design, call: &Call) -> Made {
-    let [r1, r2, h] = [call.radius("1")?, call.radius("2")?, call.number("h")?.unwrap_or(1.0)].map(number);
+    let printed = [call.radius("1")?, call.radius("2")?, call.number("h")?.unwrap_or(1.0)];
+    let [r1, r2, h] = sizes(design, printed, |[r1, r2, h]| raised(Flat::circle(r1.max(r2)).rough, h, call));
     if h.value <= 0.0 || r1.value.min(r2.value) < 0.0 || r1.value.max(r2.value) == 0.0 {
         return Ok(None);
     }
-    let (function, start) = match (call.sides(), r1 == r2) {
+    let (function, start) = match (call.sides(r1.value.max(r2.value)), r1 == r2) {
         (None, true) => ("cylinder", format!("r = {r1}")),
         (None, false) => ("cone", format!("r1 = {r1}, r2 = {r2}")),
         (Some(sides), true) => ("prism", format!("{sides}, r = {r1}")),
@@ -116,20 +141,25 @@ fn cylinder(design: &mut Design, call: &Call) -> Made {
 }
 
 fn square(design: &mut Design, call: &Call) -> Made {
-    let size @ [width, height] = call.sizes("size")?;
-    let half = Vec3::new(width, height, 0.0) / 2.0;
-    let bounds = Aabb::around(if call.is_centered() { Vec3::zeros() } else { half }, half);
-    let form = Form::Call("rectangle", None, listed(size.map(number)) + call.centering());
-    Ok((width > 0.0 && height > 0.0).then(|| design.add(form, Some(bounds))))
+    let extent = |[width, height]: [f64; 2]| cornered(Vec3::new(width, height, 0.0), call);
+    let size = sizes(design, call.sizes("size")?, extent);
+    let corners = extent(size.each_ref().map(|side| side.value)).corners();
+    let flat = Flat::polygon([0, 1, 3, 2].map(|corner| corners[corner].xy()).into());
+    let form = Form::Call("rectangle", None, listed(&size) + call.centering());
+    Ok(size.iter().all(|side| side.value > 0.0).then(|| design.add(form, Some(flat))))
 }
 
 fn circle(design: &mut Design, call: &Call) -> Made {
-    let radius = call.radius("")?;
-    let form = match call.sides() {
-        Some(sides) => Form::Call("regular", None, format!("{sides}, r = {}", number(radius))),
-        None => Form::Call("circle", None, format!("[0, 0], {}", number(radius))),
+    let [radius] = sizes(design, [call.radius("")?], |[radius]| Flat::circle(radius).rough);
+    let (form, flat) = match call.sides(radius.value) {
+        Some(sides) => {
+            let angles = (0..sides as u32).map(|corner| (360.0 * f64::from(corner) / sides).to_radians());
+            let corners = angles.map(|angle| Vec2::new(angle.cos(), angle.sin()) * radius.value).collect();
+            (Form::Call("regular", None, format!("{sides}, r = {radius}")), Flat::polygon(corners))
+        }
+        None => (Form::Call("circle", None, format!("[0, 0], {radius}")), Flat::circle(radius.value)),
     };
-    Ok((radius > 0.0).then(|| design.add(form, Some(Aabb::around(Vec3::zeros(), Vec3::new(radius, radius, 0.0))))))
+    Ok((radius.value > 0.0).then(|| design.add(form, Some(flat))))
 }
 
 /// The error for a piece that is a solid where a profile is wanted, or the other way round.
@@ -212,22 +242,36 @@ fn linear_extrude(design: &mut Design, call: &Call) -> Made {
         return Err(call.error(&format!("with `{extra}` is not supported")).help("only a straight extrusion is"));
     }
     let height = call.number("height")?.unwrap_or(100.0);
-    let arguments = format!("{}{}", number(height), call.centering());
-    Ok(profile(design, call)?.filter(|_| height > 0.0).map(|id| design.solid("extrude", Some(id), arguments)))
+    let Some(id) = profile(design, call)?.filter(|_| height > 0.0) else { return Ok(None) };
+    let (exact, base) = (design.guesser.number(height), rough_bounds(design, id));
+    design.geometry = Geometry::Extruded(Box::new([height, exact.value].map(|height| raised(base, height, call))));
+    Ok(Some(design.solid("extrude", Some(id), format!("{exact}{}", call.centering()))))
+}
+
+fn rough_bounds(design: &Design, profile: Id) -> Aabb {
+    design.pieces[profile].flat.as_ref().map_or(Aabb::EMPTY, |flat| flat.rough)
 }
 
 fn rotate_extrude(design: &mut Design, call: &Call) -> Made {
     let given = call.number("angle")?.filter(|angle| angle.abs() < 360.0).unwrap_or(360.0);
     let Some(mut id) = profile(design, call)?.filter(|_| given != 0.0) else { return Ok(None) };
-    let (angle, start) = (number(given.abs()), call.number("start")?);
+    let (angle, start) = (design.guesser.number(given.abs()), call.number("start")?);
     // Versions that print no `start` begin a whole turn at -x.
-    let mut turn = start.unwrap_or(if given == 360.0 { 180.0 } else { 0.0 }) + number(given).value.min(0.0);
-    if design.pieces[id].flat.is_some_and(|bounds| bounds.center().x < 0.0) {
+    let mut turn = start.unwrap_or(if given == 360.0 { 180.0 } else { 0.0 }) + angle.value.copysign(given).min(0.0);
+    let mut bounds = rough_bounds(design, id);
+    if bounds.low.x < 0.0 && bounds.high.x > 0.0 || call.has_few_facets() {
+        bounds = tight_bounds(design, id).unwrap_or(bounds);
+    }
+    if bounds.is_empty() {
+        return Ok(None);
+    }
+    if bounds.center().x < 0.0 {
         id = design.moved(id, &Motion::scaling(Vec3::new(-1.0, 1.0, 1.0)));
         turn += 180.0;
     }
+    design.geometry = Geometry::Revolved;
     let arc = if given == 360.0 { String::new() } else { format!("angle = {angle}") };
-    let (solid, period) = match call.sides() {
+    let (solid, period) = match call.sides(bounds.high.x.max(-bounds.low.x)) {
         None => (design.solid("revolve", Some(id), arc), 0.0),
         Some(sides) => {
             let share = sides * angle.value / 360.0;

@@ -6,6 +6,7 @@ use quadra_solid::Operation;
 use rustc_hash::FxHashMap;
 
 const WIDTH: usize = 100;
+const NO_SOLID: &str = "in a script of Quadra's own, solids are combined by `a + b`, `a - b` and `a * b`";
 
 /// Functions for the shapes that OpenSCAD makes with a low `$fn`. A script gets those that it calls.
 const HELPERS: [(&str, &str); 3] = [
@@ -44,7 +45,7 @@ pub fn write(design: Design, model: Option<Id>) -> Translation {
     let mut writer = Writer { design: &design, names: FxHashMap::default(), out: Translation::default() };
     writer.out.warnings = design.warnings.clone();
     let Some(model) = model else {
-        writer.out.warnings.push(Note::new(&(0..0), "this OpenSCAD file holds no solid"));
+        writer.out.warnings.push(Note::new(&(0..0), "this OpenSCAD file holds no solid").help(NO_SOLID));
         return Translation { script: "model = union([])\noutput model\n".into(), ..writer.out };
     };
     let order = inner_first(&design, model);
@@ -68,7 +69,7 @@ pub fn write(design: Design, model: Option<Id>) -> Translation {
 }
 
 /// The pieces that the model needs, each after its operands.
-fn inner_first(design: &Design, model: Id) -> Vec<Id> {
+pub(super) fn inner_first(design: &Design, model: Id) -> Vec<Id> {
     let (mut order, mut seen) = (Vec::new(), vec![false; design.pieces.len()]);
     let mut pending = vec![(model, false)];
     while let Some((id, is_ready)) = pending.pop() {

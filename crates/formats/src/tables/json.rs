@@ -1,6 +1,6 @@
 //! Tables in JSON: a list of rows, a row on each line, or OpenSCAD's parameter sets.
 
-use super::{Cell, Content, Record, Visit, invalid, is_remark};
+use super::{Cell, Content, Formatted, Record, Visit, invalid, is_remark};
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 use serde_json::{Map, Value as Json};
 use std::fmt;
@@ -39,7 +39,7 @@ pub fn records(text: impl Read, form: Form, visit: Visit<Record>) -> io::Result<
         Form::Lines => lines(text, visit),
         Form::Object => {
             let rows = rows_of(serde_json::from_reader(text).map_err(not_json)?);
-            let _ = rows.into_iter().try_for_each(|content| visit(Record { line: None, content }));
+            let _ = rows.into_iter().try_for_each(|content| visit(Record::new(None, content)));
             Ok(())
         }
         Form::List => {
@@ -59,7 +59,7 @@ fn lines(text: impl BufRead, visit: Visit<Record>) -> io::Result<()> {
                 Content::Broken(format!("the line is not valid JSON: {}", error.to_string().replace("line 1 ", "")))
             }),
         };
-        if visit(Record { line: Some(number), content }).is_break() {
+        if visit(Record::new(Some(number), content)).is_break() {
             break;
         }
     }
@@ -68,7 +68,7 @@ fn lines(text: impl BufRead, visit: Visit<Record>) -> io::Result<()> {
 
 fn rows_of(mut object: Map<String, Json>) -> Vec<Content> {
     if let Some(Json::Object(sets)) = object.get_mut("parameterSets").map(Json::take) {
-        let row = |(name, set): (String, Json)| match content(set) {
+        let row = |(name, set): (String, Json)| match parameter_set(set) {
             Content::Members(mut members) if members.iter().all(|member| member.0 != "name") => {
                 members.insert(0, ("name".into(), Cell::text(&name)));
                 Content::Members(members)
@@ -85,6 +85,16 @@ fn rows_of(mut object: Map<String, Json>) -> Vec<Content> {
     }
 }
 
+/// OpenSCAD writes every value as a string, and means each space in it.
+fn parameter_set(set: Json) -> Content {
+    let Json::Object(members) = set else { return content(set) };
+    let exact = |value: Json| match value {
+        Json::String(text) if text.trim() != text => Cell::Verbatim(text),
+        other => cell(other),
+    };
+    Content::Members(members.into_iter().map(|(key, value)| (key, exact(value))).collect())
+}
+
 fn content(row: Json) -> Content {
     match row {
         Json::Object(members) => Content::Members(members.into_iter().map(|(key, value)| (key, cell(value))).collect()),
@@ -98,7 +108,14 @@ pub fn cell(value: Json) -> Cell {
     match value {
         Json::Null => Cell::Empty,
         Json::Bool(truth) => Cell::Bool(truth),
-        Json::Number(number) => number.as_f64().map_or(Cell::Empty, Cell::Number),
+        Json::Number(exact) => match exact.as_f64() {
+            // A long serial number has more digits than fit.
+            Some(number) if !exact.is_f64() && number.abs() > 1e15 => {
+                Cell::Formatted(Box::new(Formatted { number, shown: exact.to_string(), suffix: String::new() }))
+            }
+            number => number.map_or(Cell::Empty, Cell::Number),
+        },
+        Json::String(text) if text.is_empty() => Cell::Verbatim(text),
         Json::String(text) => Cell::text(&text),
         Json::Array(items) => Cell::List(items.into_iter().map(cell).collect()),
         Json::Object(_) => Cell::Unusable("a JSON object".into()),
@@ -120,7 +137,7 @@ impl<'de> Visitor<'de> for &mut Items<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while let Some(item) = items.next_element()? {
-            self.is_stopped = (self.visit)(Record { line: None, content: content(item) }).is_break();
+            self.is_stopped = (self.visit)(Record::new(None, content(item))).is_break();
             if self.is_stopped {
                 return Err(A::Error::custom("stopped"));
             }

@@ -1,15 +1,15 @@
 //! The forms that a table can have, and telling them from its content.
 
+use super::text::Charset;
 use super::{Cell, Content, Record, Visit, delimited, invalid, json, text, xlsx};
-use encoding_rs::Encoding;
 use std::io::{self, Read, Seek};
 use std::ops::ControlFlow::Continue;
 
 #[derive(Clone, Debug)]
 pub enum Layout {
-    Delimited(&'static Encoding, u8),
-    Json(&'static Encoding, json::Form),
-    Sheet(String),
+    Delimited(Charset, u8),
+    Json(Charset, json::Form),
+    Sheet(xlsx::Sheet),
 }
 
 impl Layout {
@@ -26,17 +26,17 @@ impl Layout {
             _ if sheet.is_some() => return Err(invalid("it is no .xlsx workbook, so it has no sheets")),
             _ => {}
         }
-        let encoding = text::encoding(&start, source)?;
-        let head = text::head(source, encoding)?;
+        let charset = text::charset(&start, source)?;
+        let head = text::head(source, charset)?;
         Ok(match json::Form::of(&head) {
-            Some(form) => vec![Layout::Json(encoding, form)],
-            None => delimited::delimiters(&head).into_iter().map(|byte| Layout::Delimited(encoding, byte)).collect(),
+            Some(form) => vec![Layout::Json(charset, form)],
+            None => delimited::delimiters(&head).into_iter().map(|byte| Layout::Delimited(charset, byte)).collect(),
         })
     }
 
-    pub fn encoding(&self) -> Option<&'static Encoding> {
+    pub fn charset(&self) -> Option<Charset> {
         match self {
-            Layout::Delimited(encoding, _) | Layout::Json(encoding, _) => Some(encoding),
+            Layout::Delimited(charset, _) | Layout::Json(charset, _) => Some(*charset),
             Layout::Sheet(_) => None,
         }
     }
@@ -46,7 +46,7 @@ impl Layout {
         let visit = &mut |mut record: Record| {
             if let Content::Cells(cells) = &mut record.content {
                 while cells.pop_if(|cell| *cell == Cell::Empty).is_some() {}
-                if cells.is_empty() {
+                if cells.iter().all(Cell::is_blank) {
                     return Continue(());
                 }
             }
@@ -54,11 +54,11 @@ impl Layout {
         };
         source.rewind()?;
         match self {
-            Layout::Delimited(encoding, delimiter) => {
-                delimited::records(text::decoded(source, encoding), *delimiter, visit)
+            Layout::Delimited(charset, delimiter) => {
+                delimited::records(text::decoded(source, *charset), *delimiter, visit)
             }
-            Layout::Json(encoding, form) => json::records(text::decoded(source, encoding), *form, visit),
-            Layout::Sheet(name) => xlsx::records(source, name, visit),
+            Layout::Json(charset, form) => json::records(text::decoded(source, *charset), *form, visit),
+            Layout::Sheet(sheet) => xlsx::records(source, sheet, visit),
         }
     }
 }

@@ -8,11 +8,13 @@ mod doubts;
 mod header;
 mod json;
 mod layout;
+mod merges;
+mod number_format;
 mod numbers;
 mod text;
 mod xlsx;
 
-pub use cell::Cell;
+pub use cell::{Cell, Formatted};
 pub use numbers::{Decimal, Notation, NumberError, unit};
 
 use doubts::Doubts;
@@ -55,6 +57,16 @@ pub struct Table {
 struct Record {
     line: Option<u64>,
     content: Content,
+    /// Its cells that are merged with an earlier one, and so are empty in `content`.
+    merged: Vec<merges::Merged>,
+    /// Why it may not be what its author meant.
+    doubt: Option<String>,
+}
+
+impl Record {
+    fn new(line: Option<u64>, content: Content) -> Record {
+        Record { line, content, merged: Vec::new(), doubt: None }
+    }
 }
 
 enum Content {
@@ -87,7 +99,7 @@ impl Table {
         // A name such as `1.5` says nothing about the numbers.
         let is_telling = |heading: &str| (options.is_wanted)(heading) && !heading.eq_ignore_ascii_case("name");
         let mut tells: Vec<bool> = columns.iter().map(|heading| is_telling(heading)).collect();
-        let mut doubts = Doubts::new(self.layout.encoding());
+        let mut doubts = Doubts::new(self.layout.charset());
         self.body(source, &mut |record| {
             for (key, _) in if let Content::Members(members) = &record.content { &members[..] } else { &[] } {
                 if self.skipped == 0 && !columns.contains(key) && columns.len() < MAX_COLUMNS {
@@ -96,8 +108,9 @@ impl Table {
                 }
             }
             row_count += 1;
+            doubts.add(record.doubt);
             let cells = aligned(record.content, &columns).unwrap_or_default();
-            doubts.observe(row_count, &cells, &columns);
+            doubts.observe(row_count, &cells, &columns, &tells);
             for (cell, &tells) in cells.iter().zip(&tells) {
                 if let (Cell::Text(text), true) = (cell, tells) {
                     notation.observe(text);
@@ -112,14 +125,22 @@ impl Table {
 
     /// The records below the header, but for comments and repeats of the header.
     fn body(&self, source: &mut (impl Read + Seek), visit: Visit<Record>) -> io::Result<()> {
-        let (mut seen, mut header) = (0, Vec::new());
-        self.layout.records(source, &mut |record| {
+        let (mut seen, mut header, mut header_end) = (0, Vec::new(), None);
+        self.layout.records(source, &mut |mut record| {
             seen += 1;
+            header_end = if seen <= self.skipped { record.line } else { header_end };
             match &record.content {
                 Content::Cells(cells) if seen <= self.skipped => header.push(cells.clone()),
+                Content::Broken(_) if seen <= self.skipped => {}
                 Content::Cells(cells) if cells.len() > 1 && header.contains(cells) => {}
                 Content::Cells(cells) if matches!(&cells[..], [Cell::Text(text)] if is_remark(text)) => {}
-                _ => return visit(record),
+                _ => {
+                    record.merged.retain(|merged| Some(merged.line) > header_end);
+                    if let Content::Cells(cells) = &mut record.content {
+                        merges::fill(cells, &record.merged, self.columns.len());
+                    }
+                    return visit(record);
+                }
             }
             Continue(())
         })

@@ -7,6 +7,7 @@ const UNITS: &[(&[&str], f64)] = &[
     (&["m", "meter", "meters", "metre", "metres"], 1000.0),
     (&["um", "µm", "μm"], 0.001),
     (&["in", "inch", "inches", "\"", "″", "”", "''"], 25.4),
+    (&["thou"], 0.0254),
     (&["ft", "foot", "feet"], 304.8),
     (&["deg", "degree", "degrees", "°", "º"], 1.0),
     (&["rad", "radian", "radians"], 180.0 / std::f64::consts::PI),

@@ -3,44 +3,94 @@
 use super::invalid;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use std::io::{self, Read, Seek};
+use quadra_syntax::{Utf8Evidence, patched_utf8};
+use std::io::{self, Cursor, Read, Seek};
 
 const CHUNK: u64 = 1 << 16;
 
-/// What a mark or the pattern of zeros in `start` says; else UTF-8 if the whole file is that, else Windows-1252.
-pub fn encoding(start: &[u8], source: &mut (impl Read + Seek)) -> io::Result<&'static Encoding> {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Charset {
+    /// UTF-8 or UTF-16.
+    Unicode(&'static Encoding),
+    /// UTF-8, but for some stray bytes.
+    Patched,
+    /// Some code page, which is taken for Windows-1252.
+    Guessed,
+}
+
+/// What a mark or the pattern of zeros in `start` says, or else the bytes of the whole file.
+pub fn charset(start: &[u8], source: &mut (impl Read + Seek)) -> io::Result<Charset> {
     if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = start {
         return Err(invalid("it is in UTF-32; save it as UTF-8"));
     }
-    if let Some((encoding, _)) = quadra_syntax::evident_encoding(start) {
-        return Ok(encoding);
+    let evident = quadra_syntax::evident_encoding(start).map(|(encoding, _)| encoding);
+    if let Some(encoding) = evident.filter(|encoding| *encoding != UTF_8) {
+        return Ok(Charset::Unicode(encoding));
     }
     source.rewind()?;
-    let mut bytes = Vec::new();
-    while source.by_ref().take(CHUNK).read_to_end(&mut bytes)? > 0 {
-        match str::from_utf8(&bytes) {
-            Ok(_) => bytes.clear(),
-            Err(error) if error.error_len().is_none() => drop(bytes.drain(..error.valid_up_to())),
-            Err(_) => break,
-        }
+    let (mut evidence, mut chunks) = (Utf8Evidence::default(), Chunks { source, left_over: Vec::new() });
+    while let Some(chunk) = chunks.next()? {
+        evidence.add(&chunk);
     }
-    Ok(if bytes.is_empty() { UTF_8 } else { WINDOWS_1252 })
+    Ok(match evidence.strays {
+        0 => Charset::Unicode(UTF_8),
+        _ if evident.is_some() || evidence.is_convincing() => Charset::Patched,
+        _ => Charset::Guessed,
+    })
 }
 
 /// The start of the text.
-pub fn head(source: &mut (impl Read + Seek), encoding: &'static Encoding) -> io::Result<String> {
+pub fn head(source: &mut (impl Read + Seek), charset: Charset) -> io::Result<String> {
     let mut bytes = Vec::new();
     source.rewind()?;
-    decoded(source, encoding).take(CHUNK).read_to_end(&mut bytes)?;
+    decoded(source, charset).take(CHUNK).read_to_end(&mut bytes)?;
     if 20 * bytes.iter().filter(|&&byte| byte < b'\t').count() > bytes.len() {
         return Err(invalid("it is neither text nor an .xlsx workbook"));
     }
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-pub fn decoded(source: impl Read, encoding: &'static Encoding) -> impl Read {
+pub fn decoded<'a>(source: impl Read + 'a, charset: Charset) -> impl Read + 'a {
+    let (source, encoding): (Box<dyn Read>, _) = match charset {
+        Charset::Unicode(encoding) => (Box::new(source), encoding),
+        Charset::Guessed => (Box::new(source), WINDOWS_1252),
+        Charset::Patched => {
+            (Box::new(Patched { chunks: Chunks { source, left_over: Vec::new() }, text: Cursor::default() }), UTF_8)
+        }
+    };
     let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source);
     LineEnds { text, after_return: false }
+}
+
+/// Stretches of a file that do not end within a character of UTF-8.
+struct Chunks<R> {
+    source: R,
+    left_over: Vec<u8>,
+}
+
+impl<R: Read> Chunks<R> {
+    fn next(&mut self) -> io::Result<Option<Vec<u8>>> {
+        let mut chunk = std::mem::take(&mut self.left_over);
+        if self.source.by_ref().take(CHUNK).read_to_end(&mut chunk)? as u64 == CHUNK {
+            let unfinished = chunk.utf8_chunks().last().map_or(0, |last| last.invalid().len());
+            self.left_over = chunk.split_off(chunk.len() - unfinished);
+        }
+        Ok(Some(chunk).filter(|chunk| !chunk.is_empty()))
+    }
+}
+
+struct Patched<R> {
+    chunks: Chunks<R>,
+    text: Cursor<String>,
+}
+
+impl<R: Read> Read for Patched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.text.position() == self.text.get_ref().len() as u64 {
+            self.text = Cursor::new(patched_utf8(&self.chunks.next()?.unwrap_or_default()));
+        }
+        self.text.read(buffer)
+    }
 }
 
 /// Turns CR LF and a lone CR into LF, so that lines are counted alike.

@@ -2,7 +2,7 @@
 
 use quadra_eval::value::List;
 use quadra_eval::{Session, Value};
-use quadra_formats::tables::{Cell, Notation, NumberError};
+use quadra_formats::tables::{Cell, Notation, NumberError, unit};
 use quadra_syntax::{Name, Script};
 use std::sync::Arc;
 
@@ -38,7 +38,8 @@ impl Parameter {
 
     /// `None` for an empty cell.
     pub fn read(&self, cell: &Cell, reading: Reading) -> Result<Option<Value>, String> {
-        let value = (*cell != Cell::Empty).then(|| reading.value(cell, &self.default)).transpose();
+        let is_given = if matches!(self.default, Value::Text(_)) { *cell != Cell::Empty } else { !cell.is_blank() };
+        let value = is_given.then(|| reading.value(cell, &self.default)).transpose();
         value.map_err(|complaint| format!("`{}` {complaint}", self.name))
     }
 }
@@ -53,8 +54,13 @@ impl Reading {
     fn value(&self, cell: &Cell, like: &Value) -> Result<Value, String> {
         let value = match (like, cell) {
             (_, Cell::Unusable(what)) => return Err(format!("needs a value, but its cell holds {what}")),
-            (Value::Text(_), Cell::Text(_) | Cell::Number(_) | Cell::Bool(_)) => {
-                Some(Value::Text(cell.to_text().into()))
+            (_, Cell::Date(date)) => return Err(format!("needs a value, but its cell holds a date, {}", quoted(date))),
+            (Value::Text(_), Cell::List(_) | Cell::Empty) => None,
+            (Value::Text(_), _) | (Value::Nil(_), Cell::Verbatim(_)) => Some(Value::Text(cell.to_text().into())),
+            (_, Cell::Verbatim(text)) => return self.value(&Cell::text(text), like),
+            (_, Cell::Formatted(cell)) => {
+                let reading = Reading { unit: unit(&cell.suffix).unwrap_or(self.unit), ..*self };
+                return reading.value(&Cell::Number(cell.number), like);
             }
             (Value::Bool(_), _) => truth(&cell.to_text()),
             (Value::Number(_) | Value::Nil(_), Cell::Number(number)) => {

@@ -8,14 +8,17 @@ mod columns;
 mod index;
 mod pattern;
 mod planner;
+mod plot;
 mod report;
 mod rows;
+mod screen;
 mod source;
 mod state;
 mod sweep;
 mod worker;
 
 pub use pattern::Pattern;
+pub use plot::Plot;
 pub use report::{Form, Writer};
 pub use rows::{Rows, Shard};
 pub use source::Source;
@@ -97,7 +100,9 @@ pub fn run(mut rows: Rows, maker: &Maker, threads: &rayon::ThreadPool, writer: &
                 match done {
                     _ if maker.cancel.load(Ordering::Relaxed) => return Err(Error::Halted),
                     // With no file to write and nobody to tell, there is no point in going on.
-                    _ if writer.is_unread && maker.state.is_none() => return Err(Error::Halted),
+                    _ if writer.is_unread && writer.plot.is_none() && maker.state.is_none() => {
+                        return Err(Error::Halted);
+                    }
                     Some(done) => writer.rows(&done)?,
                     None => break,
                 }

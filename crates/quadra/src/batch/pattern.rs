@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf, is_separator};
 
 /// What some file system or other would take for more than part of a name.
 const SPECIAL: [char; 9] = ['/', '\\', ':', '*', '?', '"', '<', '>', '|'];
+/// On Windows these are devices, in every folder and with any extension. So are `COM` and `LPT` with a digit.
+const DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
 const WIDEST: usize = 32;
 
 /// A path with `{field}`s in it.
@@ -78,11 +80,35 @@ impl Pattern {
             remarks.extend((safe != *text && !remarks.contains(&remark)).then_some(remark));
             path += &format!("{safe:0>width$}{after}", width = field.width);
         }
+        let (folder, own) = path.split_at(self.fixed[0].rfind(is_separator).map_or(0, |end| end + 1));
+        let mut path = folder.to_owned();
+        for part in own.split_inclusive(is_separator) {
+            let name = part.trim_end_matches(is_separator);
+            let safe = if self.fields.is_empty() { name.to_owned() } else { fit_for_windows(name) };
+            remarks.extend(
+                (safe != name).then(|| format!("Windows allows no {}, so it is {}", quoted(name), quoted(&safe))),
+            );
+            path += &(safe + &part[name.len()..]);
+        }
         let path = PathBuf::from(path);
         let own = path.ancestors().take_while(|part| *part != self.folder() && !self.fields.is_empty());
         match own.into_iter().find(|part| part.is_symlink()) {
             Some(link) => Err(format!("{} is a link, which could lead out of the output folder", link.display())),
             None => Ok(path),
         }
+    }
+}
+
+/// The name of one file or folder. It is the same on every system, since parts are copied from one to another.
+fn fit_for_windows(name: &str) -> String {
+    let (stem, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
+    let word = stem.trim_end().to_ascii_uppercase();
+    let number = word.strip_prefix("COM").or_else(|| word.strip_prefix("LPT"));
+    let is_port = number.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    let name = if is_port || DEVICES.contains(&word.as_str()) { format!("{stem}_{rest}") } else { name.to_owned() };
+    // Windows drops a last dot or space, so that two names would become one.
+    match name.strip_suffix(['.', ' ']).filter(|_| name != "." && name != "..") {
+        Some(start) => format!("{start}_"),
+        None => name,
     }
 }

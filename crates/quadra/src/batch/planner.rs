@@ -58,6 +58,11 @@ impl Planner {
             set(*index, &sweep.cell(combination % sweep.count()), Reading { notation: Sweep::notation(), unit: 1.0 });
             combination /= sweep.count();
         }
+        if let Filler::Column(column) = self.name
+            && let Some(Cell::Unusable(what)) = cells.get(column)
+        {
+            faults.push(format!("the row needs a name, but its cell holds {what}"));
+        }
         let fault = (!faults.is_empty()).then(|| faults.join("; "));
         let mut task = Task {
             row: number,

@@ -1,7 +1,8 @@
 //! The report, a line for each row, and what is said meanwhile on standard error.
 
 use super::cells::quoted;
-use super::{Outcome, Status, Task};
+use super::screen::Screen;
+use super::{Outcome, Plot, Status, Task};
 use crate::Script;
 use crate::atomic::Staged;
 use crate::console::{complain, print_if_read};
@@ -15,12 +16,16 @@ use std::path::{Path, PathBuf};
 
 /// More bad rows than this are named in the report alone.
 const MOST_SHOWN: u64 = 20;
+/// The same for rows with a note, which is often the same in all of them.
+const MOST_NOTED: u64 = 3;
 const OWN_COLUMNS: [&str; 4] = ["row", "name", "status", "message"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Csv,
     Json,
+    /// In columns, for a terminal.
+    Table,
 }
 
 impl Form {
@@ -47,7 +52,11 @@ pub struct Writer {
     file: Option<(PathBuf, Staged)>,
     /// The heading of each value of an outcome. A parameter called `name` has none, being the row's name.
     headings: Vec<Option<String>>,
+    screen: Option<Screen>,
+    pub plot: Option<Plot>,
     progress: ProgressBar,
+    /// How many rows have been named on standard error for a note.
+    noted: u64,
     tally: Tally,
     /// Whether the reader of standard output has gone away, as `head` does.
     pub is_unread: bool,
@@ -72,21 +81,22 @@ impl Writer {
             form,
             file: path.map(open).transpose()?,
             headings,
+            screen: None,
+            plot: None,
             progress,
+            noted: 0,
             tally: Tally::default(),
             is_unread: false,
         };
+        let all_headings: Vec<String> =
+            writer.line(Default::default(), &[]).into_iter().map(|pair| pair.0.into()).collect();
         let opening = match form {
-            Form::Csv => {
-                writer
-                    .line(OWN_COLUMNS.map(Json::from), &[])
-                    .into_iter()
-                    .map(|pair| pair.0)
-                    .collect::<Vec<_>>()
-                    .join(",")
-                    + "\n"
-            }
+            Form::Csv => all_headings.join(",") + "\n",
             Form::Json => "[".into(),
+            Form::Table => {
+                writer.screen = Some(Screen::new(all_headings));
+                String::new()
+            }
         };
         writer.write(&opening)?;
         writer.progress.tick();
@@ -122,11 +132,20 @@ impl Writer {
                     let object: Map<String, Json> = line.map(|(heading, value)| (heading.to_owned(), value)).collect();
                     format!("{}\n{}", if self.tally.total() == 0 { "" } else { "," }, Json::Object(object))
                 }
+                Form::Table => {
+                    let row = line.map(|pair| pair.1).collect();
+                    self.screen.as_mut().map(|screen| screen.add(row)).unwrap_or_default()
+                }
             };
+            self.plot.iter_mut().for_each(|plot| plot.add(task, outcome));
             self.tally.counts[outcome.status as usize] += 1;
             self.tally.kept += u64::from(outcome.is_kept);
             let is_on_screen = || self.file.is_none() && io::stdout().is_terminal();
-            if outcome.status != Status::Ok && self.tally.bad() <= MOST_SHOWN && !is_on_screen() {
+            let has_note = outcome.status == Status::Ok && outcome.message.contains("note: ");
+            self.noted += u64::from(has_note);
+            let is_named =
+                outcome.status != Status::Ok && self.tally.bad() <= MOST_SHOWN || has_note && self.noted <= MOST_NOTED;
+            if is_named && !is_on_screen() {
                 self.progress.suspend(|| complain(&complaint(task, outcome)));
             }
         }
@@ -145,11 +164,18 @@ impl Writer {
         self.tally
     }
 
-    /// Puts the report in its place. Without this, an earlier one stays as it was.
-    pub fn finish(mut self) -> Result<()> {
+    /// Takes the progress bar away, and prints any rows that were held back.
+    pub fn flush(&mut self) -> Result<()> {
         self.progress.finish_and_clear();
+        let held = self.screen.as_mut().map(Screen::flush).unwrap_or_default();
+        self.write(&held)
+    }
+
+    /// Puts the report and the plot in their places. Without this, earlier ones stay as they were.
+    pub fn finish(mut self) -> Result<()> {
         self.write(if self.form == Form::Json { "\n]\n" } else { "" })?;
-        self.file.map_or(Ok(()), |(path, file)| file.commit().map_err(|error| unwritable(&path, &error)))
+        self.file.map_or(Ok(()), |(path, file)| file.commit().map_err(|error| unwritable(&path, &error)))?;
+        self.plot.map_or(Ok(()), |plot| plot.write())
     }
 }
 

@@ -44,10 +44,11 @@ impl State {
         fs::create_dir_all(folder).map_err(|error| unwritable(folder, &error))?;
         let earlier = resumes.then(|| Earlier::gather(&journals(folder, &stem)?).map(Mutex::new)).transpose()?;
         let start = || {
-            let mut file = File::options().create(true).append(true).open(&path)?;
+            // Windows does not let a file that is open for appending be cut short, so it is emptied first.
             if !resumes {
-                file.set_len(0)?;
+                File::create(&path)?;
             }
+            let mut file = File::options().create(true).read(true).append(true).open(&path)?;
             // A line end parts new entries from one that a kill has torn.
             let opening =
                 if file.metadata()?.len() == 0 { json!({"quadra_batch": VERSION}).to_string() } else { String::new() };

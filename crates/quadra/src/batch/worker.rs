@@ -92,6 +92,10 @@ impl Maker<'_> {
         }
         report.write(&task.paths, self.options);
         idle().push(worker);
+        if task.paths.is_empty() {
+            // Only a part that is made is worth searching for cuts that miss.
+            report.outputs.clear();
+        }
         self.outcome(task, &report)
     }
 
@@ -109,9 +113,10 @@ impl Maker<'_> {
         };
         let mut diagnostics = report.diagnostics();
         diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
+        diagnostics.extend(report.notes());
         let messages = diagnostics.iter().take(MOST_MESSAGES).map(|diagnostic| match diagnostic.is_error() {
             true => diagnostic.message().to_owned(),
-            false => format!("warning: {}", diagnostic.message()),
+            false => format!("{}: {}", diagnostic.severity_word(), diagnostic.message()),
         });
         Outcome { values, status, message: messages.collect::<Vec<_>>().join("; "), is_kept: false }
     }

@@ -1,7 +1,7 @@
 //! `quadra batch`
 
 use super::{FAILED, Many, USAGE, fail};
-use crate::batch::{self, Form, Maker, Pattern, Rows, Shard, Source, State, Sweep, Writer};
+use crate::batch::{self, Form, Maker, Pattern, Plot, Rows, Shard, Source, State, Sweep, Writer};
 use crate::console::{complain, show, show_placeless};
 use crate::{Script, export, picture};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,6 +10,7 @@ use clap::{ArgMatches, Args, Command};
 use quadra_eval::{Disk, Error, Files, Result};
 use quadra_formats::tables::Decimal;
 use serde_json::{Map, Value as Json, json};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -37,6 +38,9 @@ pub struct Arguments {
     /// Print the report as JSON
     #[arg(long, conflicts_with = "report")]
     json: bool,
+    /// Draw each measure against the first swept parameter, in this .svg file
+    #[arg(long, value_name = "FILE", value_parser = super::many::svg_file)]
+    plot: Option<PathBuf>,
     /// Do only every Nth row, from row I
     #[arg(long, value_name = "I/N", default_value = "1/1", hide_default_value = true)]
     shard: Shard,
@@ -76,7 +80,8 @@ pub fn main(arguments: &Arguments, typed: &ArgMatches) -> ExitCode {
 impl Arguments {
     fn form(&self) -> Result<Form> {
         match &self.report {
-            None => Ok(if self.json { Form::Json } else { Form::Csv }),
+            None if self.json => Ok(Form::Json),
+            None => Ok(if std::io::stdout().is_terminal() { Form::Table } else { Form::Csv }),
             Some(path) if self.table.iter().any(|table| Disk.identity(table) == Disk.identity(path)) => {
                 Err(Error::new("the report would replace the table").help("give `--report` another name"))
             }
@@ -96,6 +101,7 @@ impl Arguments {
             let error = Error::new(format!("every row would write the same file, {}", pattern.text()));
             return Ok(fail(error.help("put `{name}` or `{row}` in its name"), false, USAGE));
         }
+        let plot = self.plot.clone().map(|path| Plot::new(path, &script, &self.sweeps)).transpose()?;
         rows.warnings.iter().for_each(show_placeless);
         let folder = patterns.first().map(Pattern::folder).or(self.report.as_deref().and_then(Path::parent));
         let job = self.job(&script, typed);
@@ -110,9 +116,10 @@ impl Arguments {
             idle: Default::default(),
         };
         let mut writer = Writer::new(&script, form, self.report.as_deref(), rows.count())?;
+        writer.plot = plot;
         let ran = batch::run(rows, &maker, &self.many.threads()?, &mut writer);
         let tally = writer.tally();
-        writer.progress().finish_and_clear();
+        writer.flush()?;
         if let Some(Error::Fault(fault)) = maker.state.as_ref().and_then(State::failure) {
             show_placeless(
                 &quadra_syntax::Diagnostic::warning(&fault.message).help("`--resume` will do some rows again"),
@@ -120,7 +127,7 @@ impl Arguments {
         }
         let status = ExitCode::from(if tally.bad() == 0 { 0 } else { FAILED });
         if let Err(Error::Halted) = ran {
-            if writer.is_unread && maker.state.is_none() {
+            if writer.is_unread && writer.plot.is_none() && maker.state.is_none() {
                 return Ok(status);
             }
             let advice = if maker.state.is_some() { "; the same command with `--resume` finishes the job" } else { "" };

@@ -24,7 +24,7 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> ExitCode {
     let mut status = 0;
-    for path in &arguments.files {
+    for path in &expanded(&arguments.files) {
         match format_file(path, arguments.check) {
             Ok(true) if arguments.check => {
                 let _ = print(&format!("{}\n", path.display()));
@@ -38,6 +38,22 @@ pub fn main(arguments: &Arguments) -> ExitCode {
         }
     }
     ExitCode::from(status)
+}
+
+/// Windows's shells leave `*.csg` for the program to expand.
+#[cfg(windows)]
+fn expanded(files: &[PathBuf]) -> Vec<PathBuf> {
+    let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };
+    let matching = |file: &PathBuf| {
+        let pattern = file.to_str().filter(|name| name.contains(['*', '?']))?.replace('[', "[[]");
+        Some(glob::glob_with(&pattern, options).ok()?.flatten().collect::<Vec<_>>()).filter(|found| !found.is_empty())
+    };
+    files.iter().flat_map(|file| matching(file).unwrap_or_else(|| vec![file.clone()])).collect()
+}
+
+#[cfg(not(windows))]
+fn expanded(files: &[PathBuf]) -> Vec<PathBuf> {
+    files.to_vec()
 }
 
 /// Says whether the layout was not the right one.

@@ -1,7 +1,7 @@
 //! `quadra import`
 
 use crate::Script;
-use crate::console::{Progress, print, show};
+use crate::console::{Progress, print, show, show_placeless};
 use crate::files::{self, unreadable};
 use quadra_eval::{Disk, Error, Files, Result};
 use std::path::PathBuf;
@@ -35,5 +35,9 @@ pub fn main(Arguments { file, output }: &Arguments) -> Result<()> {
     }
     let name = file.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     let text = format!("# Imported from {name}, a file of OpenSCAD's.\n\n{}", script.program.script().text());
-    output.as_ref().map_or_else(|| print(&text), |path| files::write(path, &text))
+    let Some(path) = output else { return print(&text) };
+    if path.is_file() && !Disk.read(path).is_ok_and(|old| old.is_empty() || old == text) {
+        show_placeless(&files::back_up(path)?);
+    }
+    files::write(path, &text)
 }

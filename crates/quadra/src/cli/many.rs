@@ -1,12 +1,9 @@
 //! What the commands that run a script many times have in common.
 
-use super::run;
+use super::{STACK, run};
 use crate::Script;
 use quadra_eval::{Error, Result};
 use std::path::PathBuf;
-
-/// As much as the main thread has, and more.
-const STACK: usize = 16 << 20;
 
 #[derive(clap::Args)]
 pub struct Many {
@@ -29,4 +26,10 @@ impl Many {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, usize::from)).stack_size(STACK);
         builder.build().map_err(|error| Error::new(format!("cannot start the threads: {error}")))
     }
+}
+
+/// For `--plot`.
+pub fn svg_file(name: &str) -> std::result::Result<PathBuf, &'static str> {
+    let is_svg = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    Some(PathBuf::from(name)).filter(is_svg).ok_or("a plot is written as SVG, so end its name with `.svg`")
 }

@@ -14,7 +14,7 @@ use crate::Diagnostic;
 use crate::console::{print, show};
 use crate::report::json;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use many::Many;
 use quadra_eval::{Error, Result};
 use std::process::ExitCode;
@@ -23,6 +23,8 @@ use std::process::ExitCode;
 const FAILED: u8 = 1;
 /// The command line makes no sense.
 const USAGE: u8 = 2;
+/// For the threads that run scripts. The main thread has 8 MB on Linux and macOS, but only 1 MB on Windows.
+const STACK: usize = 16 << 20;
 
 /// A solid modeller for people who design parts in code
 #[derive(Parser)]
@@ -62,18 +64,36 @@ enum Command {
 pub fn main() -> ExitCode {
     let matches = CommandLine::command().try_get_matches();
     match matches.and_then(|matches| Ok((CommandLine::from_arg_matches(&matches)?, matches))) {
-        Ok((CommandLine { command }, matches)) => match command {
+        Ok((CommandLine { command }, matches)) if cfg!(windows) && !command.needs_main_thread() => {
+            std::thread::scope(|scope| {
+                let thread =
+                    std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || command.run(&matches));
+                thread.expect("a thread can be started").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        }
+        Ok((CommandLine { command }, matches)) => command.run(&matches),
+        Err(error) => refuse(error),
+    }
+}
+
+impl Command {
+    /// A window must be on it. Such a command evaluates on other threads.
+    fn needs_main_thread(&self) -> bool {
+        cfg!(feature = "viewer") && matches!(self, Command::View(_) | Command::Repl(_))
+    }
+
+    fn run(self, matches: &ArgMatches) -> ExitCode {
+        match self {
             Command::Run(arguments) => run::main(&arguments),
             Command::Repl(arguments) => repl::main(&arguments),
-            Command::Batch(arguments) => batch::main(&arguments, matches.subcommand().map_or(&matches, |own| own.1)),
+            Command::Batch(arguments) => batch::main(&arguments, matches.subcommand().map_or(matches, |own| own.1)),
             Command::Tolerance(arguments) => tolerance::main(&arguments),
             Command::Import(arguments) => finish(import::main(&arguments)),
             Command::Fmt(arguments) => fmt::main(&arguments),
             Command::Lsp { .. } => finish(crate::lsp::serve()),
             Command::Completions(arguments) => finish(completions::main(&arguments)),
             Command::View(arguments) => finish(view::main(&arguments)),
-        },
-        Err(error) => refuse(error),
+        }
     }
 }
 

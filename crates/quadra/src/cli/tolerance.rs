@@ -8,7 +8,10 @@ use crate::{Report, Script};
 use clap::value_parser;
 use quadra_eval::{Error, Result, wording};
 use serde_json::json;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,6 +29,9 @@ pub struct Arguments {
     /// Show a histogram of this measure or, with no name, of each
     #[arg(long, value_name = "MEASURE", num_args = 0..=1, default_missing_value = "")]
     histogram: Vec<String>,
+    /// Draw the spread of each measure with its limits, in this .svg file; `--histogram` narrows it to some
+    #[arg(long, value_name = "FILE", value_parser = super::many::svg_file)]
+    plot: Option<PathBuf>,
     /// Print the report as one JSON object, also on failure
     #[arg(long)]
     json: bool,
@@ -37,12 +43,22 @@ pub fn main(arguments: &Arguments) -> ExitCode {
         Err(error) => return fail(error, arguments.json, FAILED),
     };
     let progress = Progress::start();
-    progress.stage("varying the parameters");
+    let drawn = Arc::new(AtomicU64::new(0));
+    let (counter, samples) = (drawn.clone(), arguments.samples);
+    progress.changing_stage(move || match counter.load(Ordering::Relaxed) {
+        0 => "trying the limits".into(),
+        count => format!("{count} of {samples} parts"),
+    });
     let mut nominal = script.run();
-    let analysis = arguments.analyse(&script, &nominal);
+    let analysis = arguments.analyse(&script, &nominal, &drawn);
     drop(progress);
     let analysis = nominal.note(analysis);
     let has_histogram = |name: &str| arguments.histogram.iter().any(|wanted| covers(wanted, name));
+    if let Some((path, analysis)) = arguments.plot.as_ref().zip(analysis.as_ref()) {
+        let svg = tolerance::plot(analysis, &script, &|name| arguments.histogram.is_empty() || has_histogram(name));
+        let nothing = || Error::new(format!("{} is not written: no measure is a number", path.display()));
+        nominal.note(svg.ok_or_else(nothing).and_then(|svg| crate::files::write(path, svg)));
+    }
     let (diagnostics, notes) = (nominal.diagnostics(), nominal.notes());
     let printed = if arguments.json {
         let mut object = analysis.map_or(json!({}), |analysis| tolerance::json(&analysis, &has_histogram));
@@ -66,7 +82,7 @@ fn covers(wanted: &str, name: &str) -> bool {
 }
 
 impl Arguments {
-    fn analyse(&self, script: &Script, nominal: &Report) -> Result<Analysis> {
+    fn analyse(&self, script: &Script, nominal: &Report, drawn: &AtomicU64) -> Result<Analysis> {
         if nominal.errors_beyond_checks().next().is_some() {
             return Err(Error::Reported);
         }
@@ -79,7 +95,7 @@ impl Arguments {
         let sampling = Sampling { samples: self.samples, seed: self.seed, distribution: self.distribution };
         self.many
             .threads()?
-            .install(|| Analysis::of(script, nominal, sampling))
+            .install(|| Analysis::of(script, nominal, sampling, drawn))
             .ok_or_else(|| Error::new("no parameter has a tolerance").help("give one as in `param width = 80 +- 0.1`"))
     }
 }

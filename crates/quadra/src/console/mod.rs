@@ -20,7 +20,10 @@ impl Style {
     pub fn of(stream: &impl IsTerminal) -> Style {
         let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        if stream.is_terminal() && !refused { Style::Colored } else { Style::Plain }
+        // Windows's own console shows colour codes as text until it is told otherwise.
+        let can_color =
+            || anstyle_query::windows::enable_ansi_colors().unwrap_or(true) || std::env::var_os("TERM").is_some();
+        if stream.is_terminal() && !refused && can_color() { Style::Colored } else { Style::Plain }
     }
 }
 

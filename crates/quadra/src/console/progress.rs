@@ -10,24 +10,28 @@ use std::time::Duration;
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 
+type Stage = Box<dyn Fn() -> String + Send>;
+
 /// Dropping it clears the line.
-pub struct Progress(Option<(Sender<String>, JoinHandle<()>)>);
+pub struct Progress(Option<(Sender<Stage>, JoinHandle<()>)>);
 
 impl Progress {
     pub fn start() -> Progress {
-        let (sender, stages) = mpsc::channel::<String>();
+        let (sender, stages) = mpsc::channel::<Stage>();
         let draw = move || {
             let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").expect("a valid template");
             let line = ProgressBar::hidden().with_style(style);
+            let mut stage: Stage = Box::new(String::new);
             loop {
                 match stages.recv_timeout(TICK) {
-                    Ok(stage) => line.set_message(stage),
+                    Ok(next) => stage = next,
                     Err(RecvTimeoutError::Disconnected) => return line.finish_and_clear(),
                     Err(RecvTimeoutError::Timeout) if line.elapsed() < DELAY => {}
                     Err(RecvTimeoutError::Timeout) => {
                         if line.is_hidden() {
                             line.set_draw_target(ProgressDrawTarget::stderr());
                         }
+                        line.set_message(stage());
                         line.tick();
                     }
                 }
@@ -38,8 +42,14 @@ impl Progress {
     }
 
     pub fn stage(&self, words: impl Into<String>) {
+        let words = words.into();
+        self.changing_stage(move || words.clone());
+    }
+
+    /// One whose words are asked for each time that the line is drawn.
+    pub fn changing_stage(&self, words: impl Fn() -> String + Send + 'static) {
         if let Some((sender, _)) = &self.0 {
-            let _ = sender.send(words.into());
+            let _ = sender.send(Box::new(words));
         }
     }
 }

@@ -102,7 +102,11 @@ impl Job<'_> {
 }
 
 impl Written {
-    pub fn commit(self) -> Result<()> {
-        self.0.into_iter().try_for_each(|(path, file)| file.commit().map_err(|error| unwritable(&path, &error)))
+    /// Returns a note on each source file of which it kept a copy.
+    pub fn commit(self) -> Result<Vec<Diagnostic>> {
+        let sources = self.0.iter().filter(|(path, _)| scad::is_source(path));
+        let notes = sources.map(|(path, _)| crate::files::back_up(path)).collect::<Result<_>>()?;
+        self.0.into_iter().try_for_each(|(path, file)| file.commit().map_err(|error| unwritable(&path, &error)))?;
+        Ok(notes)
     }
 }

@@ -1,10 +1,10 @@
 //! What may be typed at the cursor: the REPL's completions, and the names of the scopes around it.
 
 use super::names::Names;
-use super::{Answer, Cursor, Server, text};
+use super::{Answer, Cursor, Server, inbox, text};
 use crate::repl::completion::in_statement;
 use crate::repl::help::KEYWORDS;
-use quadra_eval::{Evaluation, Program, builtins};
+use quadra_eval::{Evaluation, Program, Session, builtins};
 use quadra_syntax::Name;
 use quadra_syntax::tokens::{Kind, is_word_character, significant, tokens};
 use serde_json::{Value as Json, json};
@@ -17,6 +17,8 @@ const FUNCTION: u8 = 3;
 const FIELD: u8 = 5;
 const VARIABLE: u8 = 6;
 const KEYWORD: u8 = 14;
+/// Slow statements that one completion passes over. Each costs a short wait.
+const MOST_SKIPPED: usize = 2;
 
 pub fn list(server: &mut Server, cursor: Cursor, _: &Json) -> Answer {
     let document = &server.workspace[cursor.uri];
@@ -54,23 +56,39 @@ fn without(server: &Server, uri: &str, line: Range<usize>) -> Option<Arc<Program
     if document.evaluation.as_ref().is_some_and(Evaluation::is_ok) {
         return None;
     }
-    let mut text = document.text.clone();
-    text.replace_range(line.clone(), &" ".repeat(line.len()));
-    let program = document.program().edited(&text, &server.workspace.files());
-    program.errors().is_empty().then(|| program.into())
+    Some(blanked(server, document.program(), line)).filter(|program| program.errors().is_empty())
 }
 
-/// The evaluation that knows most about the present text.
-fn values(server: &mut Server, uri: &str, mended: Option<Arc<Program>>) -> Option<Evaluation> {
-    let document = server.workspace.get_mut(uri)?;
-    let fresh = mended.and_then(|mended| {
-        let program = document.program().clone();
-        document.session.set_program(mended);
-        let evaluation = server.inbox.evaluate(&mut document.session);
-        document.session.set_program(program);
-        evaluation
-    });
-    fresh.or_else(|| document.last_sound.clone()).or_else(|| document.evaluation.clone())
+/// The evaluations that know most about the present text, and that can be had at once.
+fn values(server: &mut Server, uri: &str, mended: Option<Arc<Program>>) -> Vec<Evaluation> {
+    let Some(document) = server.workspace.get_mut(uri) else { return Vec::new() };
+    let (own, mut found) = (document.program().clone(), Vec::new());
+    let mut next = mended.or_else(|| (document.evaluation.is_none() && own.errors().is_empty()).then(|| own.clone()));
+    while let Some(program) = next.take().filter(|_| found.len() <= MOST_SKIPPED) {
+        let Some(document) = server.workspace.get_mut(uri) else { break };
+        document.session.set_program(program.clone());
+        let evaluation = inbox::evaluate_briefly(&mut document.session);
+        document.session.set_program(own.clone());
+        // A slow statement is left out, so that those after it have values too.
+        let slow = evaluation.as_ref().and_then(Evaluation::unfinished);
+        next = slow.map(|slow| blanked(server, &program, slow));
+        found.extend(evaluation);
+    }
+    if found.first().is_none_or(Evaluation::was_cancelled) {
+        let document = &server.workspace[uri];
+        found.extend(document.last_sound.clone().or_else(|| document.evaluation.clone()));
+    }
+    // Even a script with syntax errors has names, and the built-ins.
+    if found.is_empty() && !own.errors().is_empty() {
+        found.push(Session::new(own).evaluate());
+    }
+    found
+}
+
+fn blanked(server: &Server, program: &Program, range: Range<usize>) -> Arc<Program> {
+    let mut text = program.script().text().to_owned();
+    text.replace_range(range.clone(), &" ".repeat(range.len()));
+    program.edited(&text, &server.workspace.files()).into()
 }
 
 fn locals(program: &Program, offset: usize) -> Vec<String> {

@@ -10,7 +10,8 @@ use serde_json::{Value as Json, json};
 const MOST: usize = 200;
 
 pub fn of(evaluation: &Evaluation, workspace: &Workspace) -> Vec<Json> {
-    let all = [evaluation.diagnostics(), evaluation.notes()].concat();
+    let cuts = evaluation.idle_cuts(&evaluation.outputs().cloned().collect::<Vec<_>>());
+    let all = [evaluation.diagnostics(), evaluation.notes(), cuts.iter().collect()].concat();
     all.iter().take(MOST).map(|diagnostic| convert(diagnostic, evaluation.program(), workspace)).collect()
 }
 

@@ -96,7 +96,7 @@ fn on_step(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<St
     let step = runs.iter().find(|step| step.status != steps::Status::Holds).or(runs.first())?;
     let status = match step.status {
         steps::Status::Holds => "**holds**".into(),
-        steps::Status::Broken(later) => format!("is **broken** by `{}`", later.name(program)),
+        steps::Status::Broken(later) => format!("is **broken** by `{}`", later.quote(program)),
         steps::Status::Failed => "**failed**".into(),
         steps::Status::Off => "is **off**".into(),
     };
@@ -105,7 +105,7 @@ fn on_step(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<St
         (1, None) => String::new(),
         (count, _) => format!(" It is reached {count} times."),
     };
-    Some(format!("Step `{}` {status}.{detail}", step.tag.name(program)))
+    Some(format!("Step `{}` {status}.{detail}", step.tag.quote(program)))
 }
 
 fn on_solve(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<String> {
@@ -116,5 +116,5 @@ fn on_solve(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<S
     ];
     let standing =
         standings.iter().find(|(tags, _)| tags.iter().any(|tag| is_here(tag.span))).map_or("", |found| found.1);
-    Some(format!("`{}`: {}.{standing}", record.tag.name(evaluation.program()), summary::solved(record)))
+    Some(format!("`{}`: {}.{standing}", record.tag.quote(evaluation.program()), summary::solved(record)))
 }

@@ -7,14 +7,26 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-/// An evaluation may always take this long, and after that looks this often for a reason to stop.
-const PATIENCE: Duration = Duration::from_millis(250);
+/// An evaluation may always take this long. After that it looks every so often for a reason to stop.
+const PATIENCE: Duration = Duration::from_millis(150);
+const LOOK_EVERY: Duration = Duration::from_millis(20);
 const STACK: usize = 16 << 20;
 
 const EDIT: &str = "textDocument/didChange";
-/// What an evaluation must not keep waiting.
-const URGENT: [&str; 6] =
-    [EDIT, "textDocument/didClose", "textDocument/formatting", "$/cancelRequest", "shutdown", "exit"];
+const URGENT: [&str; 7] = [
+    EDIT,
+    "textDocument/didClose",
+    "textDocument/completion",
+    "textDocument/formatting",
+    "$/cancelRequest",
+    "shutdown",
+    "exit",
+];
+
+/// Whether an evaluation must not keep this waiting.
+pub fn is_urgent(method: &str) -> bool {
+    URGENT.contains(&method)
+}
 
 pub struct Inbox {
     connection: Connection,
@@ -57,20 +69,29 @@ impl Inbox {
 
     /// `None` if something urgent came first. The session keeps what was finished by then.
     pub fn evaluate(&mut self, session: &mut Session) -> Option<Evaluation> {
-        let cancel = Arc::new(AtomicBool::new(false));
-        session.cancel_on(cancel.clone());
-        let (sender, result) = mpsc::channel();
-        std::thread::scope(|scope| {
-            let work = move || drop(sender.send(session.evaluate()));
-            std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok()?;
-            loop {
-                match result.recv_timeout(PATIENCE) {
-                    Err(mpsc::RecvTimeoutError::Timeout) => {
-                        cancel.store(self.holds(&URGENT) || self.is_closed, Ordering::Relaxed);
-                    }
-                    done => return done.ok().filter(|evaluation| !evaluation.was_cancelled()),
-                }
-            }
-        })
+        let evaluation = evaluate_until(session, || self.holds(&URGENT) || self.is_closed);
+        evaluation.filter(|evaluation| !evaluation.was_cancelled())
     }
+}
+
+/// As much as can be evaluated while someone is typing.
+pub fn evaluate_briefly(session: &mut Session) -> Option<Evaluation> {
+    evaluate_until(session, || true)
+}
+
+fn evaluate_until(session: &mut Session, mut must_stop: impl FnMut() -> bool) -> Option<Evaluation> {
+    let cancel = Arc::new(AtomicBool::new(false));
+    session.cancel_on(cancel.clone());
+    let (sender, result) = mpsc::channel();
+    std::thread::scope(|scope| {
+        let work = move || drop(sender.send(session.evaluate()));
+        std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok()?;
+        let mut wait = PATIENCE;
+        loop {
+            match result.recv_timeout(std::mem::replace(&mut wait, LOOK_EVERY)) {
+                Err(mpsc::RecvTimeoutError::Timeout) => cancel.store(must_stop(), Ordering::Relaxed),
+                done => return done.ok(),
+            }
+        }
+    })
 }

@@ -8,6 +8,7 @@ mod members;
 mod names;
 mod navigation;
 mod text;
+mod uri;
 mod workspace;
 
 use inbox::Inbox;
@@ -38,9 +39,13 @@ pub fn serve() -> Result<()> {
         "documentFormattingProvider": true,
     });
     let about = json!({ "capabilities": capabilities, "serverInfo": { "name": "quadra", "version": env!("CARGO_PKG_VERSION") } });
-    let started = connection.initialize_start().and_then(|(id, _)| connection.initialize_finish(id, about));
-    started.map_err(|error| Error::new(format!("the editor did not start the session: {error}")))?;
+    let started =
+        connection.initialize_start().and_then(|(id, params)| connection.initialize_finish(id, about).map(|()| params));
+    let params = started.map_err(|error| Error::new(format!("the editor did not start the session: {error}")))?;
     let mut server = Server { inbox: Inbox::new(connection), workspace: Workspace::default(), is_shut_down: false };
+    if params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
+        server.watch_files();
+    }
     server.run();
     let is_orderly = server.is_shut_down;
     drop(server);
@@ -70,6 +75,18 @@ impl Server {
                 self.refresh();
             }
         }
+    }
+
+    /// Asks to be told when a script changes on disk.
+    fn watch_files(&self) {
+        let options = json!({ "watchers": [{ "globPattern": "**/*.csg" }] });
+        let watcher =
+            json!({ "id": "scripts", "method": "workspace/didChangeWatchedFiles", "registerOptions": options });
+        self.inbox.send(Request::new(
+            0.into(),
+            "client/registerCapability".into(),
+            json!({ "registrations": [watcher] }),
+        ));
     }
 
     fn take_note(&mut self, note: &Notification) {
@@ -123,7 +140,9 @@ impl Server {
             return Response::new_ok(id, ());
         };
         let cursor = Cursor { uri, offset: text::offset(&document.text, &params["position"]) };
-        if method != "textDocument/formatting" {
+        // Not every editor watches files, and none watches outside its project. A place in stale text would corrupt it.
+        self.workspace.relink();
+        if !inbox::is_urgent(&method) {
             self.refresh();
         }
         match handler(self, cursor, &params) {

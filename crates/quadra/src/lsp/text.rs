@@ -1,26 +1,8 @@
-//! Places as the protocol has them: URIs, and lines and UTF-16 units from 0.
+//! Places as the protocol has them: lines and UTF-16 units from 0.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use quadra_syntax::Script;
 use serde_json::{Value as Json, json};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-
-/// A script that is in no file, such as one that is not yet saved, has its URI for a name.
-pub fn path_of(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://") else { return uri.into() };
-    let path = percent_decode_str(path).decode_utf8_lossy();
-    if cfg!(windows) { path.trim_start_matches('/').into() } else { path.as_ref().into() }
-}
-
-pub fn uri_of(path: &Path) -> String {
-    let path = path.to_string_lossy();
-    let path =
-        if cfg!(windows) { format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/")) } else { path.into() };
-    format!("file://{}", utf8_percent_encode(&path, ESCAPED))
-}
 
 /// The line that holds `offset`, without its end.
 pub fn line_around(text: &str, offset: usize) -> Range<usize> {

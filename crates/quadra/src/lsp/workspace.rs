@@ -1,7 +1,7 @@
 //! The scripts that the editor has open. Their text counts before what is on disk.
 
 use super::inbox::Inbox;
-use super::{diagnostics, text};
+use super::{diagnostics, text, uri};
 use quadra_eval::{Disk, Evaluation, Files, Location, Program, Session};
 use quadra_formats::openscad::is_openscad;
 use serde_json::{Value as Json, json};
@@ -60,7 +60,7 @@ impl Workspace {
     }
 
     pub fn open(&mut self, uri: &str, item: &Json) {
-        let (path, text) = (text::path_of(uri), item["text"].as_str().unwrap_or_default());
+        let (path, text) = (uri::path_of(uri), item["text"].as_str().unwrap_or_default());
         let document = Document {
             text: text.into(),
             is_openscad: is_openscad(text),
@@ -129,7 +129,7 @@ impl Workspace {
     pub fn uri_of(&self, path: &Path) -> String {
         let identity = Disk.identity(path);
         let open = self.0.iter().find(|(_, document)| document.identity == identity);
-        open.map_or_else(|| text::uri_of(&identity), |(uri, _)| uri.clone())
+        open.map_or_else(|| uri::of_path(&identity), |(uri, _)| uri.clone())
     }
 
     pub fn location(&self, location: &Location) -> Json {

@@ -78,9 +78,11 @@ impl Repl {
     pub(super) fn show_changes(&mut self, before: &Evaluation, focus: &Range<usize>) {
         let (after, mut news) = (&self.evaluation, News::default());
         let mut has_diagnostics = !after.general_errors().is_empty();
+        let mut names = Vec::new();
         for (statement, value, effects) in after.changed_since(before) {
-            has_diagnostics |= !effects.diagnostics.is_empty();
+            has_diagnostics |= !effects.diagnostics.is_empty() || !effects.notes.is_empty();
             let name = statement.defines().map(|ident| ident.name);
+            names.extend(name);
             let old = name.and_then(|name| before.effects_of(name));
             news.note_waiting(statement, effects, old, after.program(), focus);
             if let Some(name) = name {
@@ -95,9 +97,9 @@ impl Repl {
                 say(&format!("... and {} more", lines.len() - MOST_LINES));
             }
         }
-        if has_diagnostics {
-            self.show(&new_diagnostics(before, after));
-        }
+        let mut shown = if has_diagnostics { new_diagnostics(before, after) } else { Vec::new() };
+        shown.extend(self.placed(&new_idle_cuts(&names, before, after)));
+        self.show(&shown);
     }
 }
 
@@ -181,10 +183,16 @@ impl News {
         if waiting.is_empty() {
             self.waiting.push(format!("`{subject}` is no longer waiting"));
         } else if is_edited || (waiting != waited && statement.defines().is_some()) {
-            let hint =
-                new.diagnostics.iter().filter(|error| is_waiting(error, new)).find_map(|error| error.help.as_ref());
-            let hint = hint.map_or(String::new(), |hint| format!(" ({hint})"));
-            self.waiting.push(format!("`{subject}` is waiting for {}{hint}", wording::listed(waiting, "and")));
+            let hint = |name: &Name| {
+                let span = new.unknown.iter().find(|unknown| unknown.0 == *name)?.1;
+                let help = new.diagnostics.iter().find(|error| error.span == Some(span))?.help.as_ref()?;
+                Some(format!("\n  `{name}` is not defined: {help}"))
+            };
+            let hints: String = waiting.iter().take(MOST_LINES).filter_map(hint).collect();
+            let way_back =
+                if is_edited && !hints.is_empty() { "\n  if that was a slip, `:undo` takes it back" } else { "" };
+            self.waiting
+                .push(format!("`{subject}` is waiting for {}{hints}{way_back}", wording::listed(waiting, "and")));
         }
     }
 }
@@ -211,13 +219,26 @@ fn moves(owner: Name, old: &Shape, new: &Shape) -> Vec<String> {
     lines.collect()
 }
 
-/// The errors and warnings that were not there before, but for those about names that are not defined yet.
+/// The notes on cuts that remove nothing, in the solids of these names, that were not due before.
+fn new_idle_cuts(names: &[Name], before: &Evaluation, after: &Evaluation) -> Vec<Raw> {
+    let cuts = |evaluation: &Evaluation| {
+        let solid = |name: &Name| Some(super::output(name, evaluation.value(*name)?.get()?));
+        evaluation.idle_cuts(&names.iter().filter_map(solid).collect::<Vec<_>>())
+    };
+    let mut new = cuts(after);
+    let old = if new.is_empty() { Vec::new() } else { cuts(before) };
+    new.retain(|note| old.iter().all(|old| old.message != note.message));
+    new
+}
+
+/// The errors, warnings and notes that were not there before, but for those about names that are not defined yet.
 fn new_diagnostics(before: &Evaluation, after: &Evaluation) -> Vec<Diagnostic> {
-    let mut found = after.diagnostics();
+    let mut found = [after.diagnostics(), after.notes()].concat();
     let key = |program: &Program, raw: &Raw| {
         (raw.message.clone(), raw.help.clone(), raw.span.and_then(|span| program.source(span)).map(String::from))
     };
-    let old: HashSet<_> = before.diagnostics().into_iter().map(|raw| key(before.program(), raw)).collect();
+    let old: HashSet<_> =
+        before.diagnostics().into_iter().chain(before.notes()).map(|raw| key(before.program(), raw)).collect();
     let waiting: HashSet<Span> = after.unknown_names().map(|unknown| unknown.1).collect();
     found.retain(|raw| {
         !old.contains(&key(after.program(), raw)) && !raw.span.is_some_and(|span| waiting.contains(&span))

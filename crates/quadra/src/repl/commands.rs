@@ -1,7 +1,9 @@
 //! The table of commands.
 
 use super::Repl;
-use quadra_eval::{Error, Result, wording};
+use quadra_eval::{Error, Result, builtins, wording};
+use quadra_syntax::Name;
+use quadra_syntax::tokens::significant;
 
 pub struct Command {
     pub name: &'static str,
@@ -49,7 +51,7 @@ pub const ALL: &[Command] = &[
     command("freeze", "PATH", "Fix an unknown, or a part of a solve step, where it is", Repl::freeze),
     command("free", "PATH", "Let a solve move a fixed value, or a part", Repl::free),
     command("list", "[NAME]", "Show the script, or one definition, with line numbers", Repl::list),
-    command("errors", "", "Show all the script's errors and warnings", Repl::errors),
+    command("errors", "", "Show all the script's errors, warnings and notes", Repl::errors),
     command("undo", "", "Take back the last edit", Repl::undo),
     command("redo", "", "Make again the edit that was last undone", Repl::redo),
     command("load", "FILE", "Edit another file", Repl::load),
@@ -102,6 +104,24 @@ impl Command {
     }
 }
 
+/// Fails for a line such as `help` or `save part.csg`, which can only be a command that lacks its colon.
+pub fn refuse_bare(repl: &Repl, line: &str) -> Result<()> {
+    let mut tokens = significant(line);
+    let Some((first, command)) = tokens.next().and_then(|first| Some((first.text, Command::named(first.text)?))) else {
+        return Ok(());
+    };
+    let is_code = tokens.next().is_some_and(|second| ["=", ":"].contains(&second.text))
+        || builtins::value(Name::new(first)).is_some()
+        || repl.document.lock().program().names().any(|name| *name == *first)
+        // A letter is more likely a name that is yet to be defined.
+        || ["h", "q"].contains(&first) && line != first;
+    if is_code {
+        return Ok(());
+    }
+    let error = if first == "?" { "`?` is no expression".into() } else { format!("`{first}` is not defined") };
+    Err(Error::new(error).help(format!("a command starts with a colon: did you mean `{}`?", command.usage())))
+}
+
 /// Runs a line that began with `:`.
 pub fn run(repl: &mut Repl, line: &str) -> Result<()> {
     let (name, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
@@ -110,6 +130,9 @@ pub fn run(repl: &mut Repl, line: &str) -> Result<()> {
         let help = guess.map_or("`:help` lists the commands".into(), |guess| format!("did you mean `:{guess}`?"));
         Error::new(format!("there is no command `:{name}`")).help(help)
     })?;
+    if command.arguments.ends_with("STEP") {
+        repl.check_owner(command, rest.trim())?;
+    }
     let words = command
         .split(rest)
         .ok_or_else(|| Error::new(format!("it is written `{}`", command.usage())).help(command.summary))?;

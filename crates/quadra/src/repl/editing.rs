@@ -1,11 +1,16 @@
 //! Commands that edit the script.
 
+use super::commands::Command;
 use super::{Repl, brief, say};
 use crate::document::steps::Steps;
 use crate::document::{Draft, statements};
 use quadra_eval::{Error, Result, Value};
 use quadra_syntax::ast::{ExprKind, StmtKind};
+use quadra_syntax::tokens::is_word_character;
 use quadra_syntax::{Name, Script};
+
+/// The keywords that a step can start with.
+const STEP_WORDS: [&str; 6] = ["move", "axis", "solve", "off", "for", "if"];
 
 impl Repl {
     /// Applies `change` to the steps of the solid named first among `words`.
@@ -13,6 +18,34 @@ impl Repl {
         let script = self.script();
         let draft = change(&Steps::of(&script, Name::new(words[0]))?)?;
         self.edit(draft, &format!(":{verb} {}", words.join(" ")))
+    }
+
+    /// Fails if the arguments of a command that takes a step do not start with a solid's name and any number.
+    pub(super) fn check_owner(&self, command: &Command, arguments: &str) -> Result<()> {
+        let is_word = |word: &str| word.chars().all(is_word_character);
+        let (mut words, script) = (arguments.split_whitespace(), self.script());
+        let Some(first) = words.next() else { return Ok(()) };
+        let is_defined = statements::definition(&script, Name::new(first)).is_ok();
+        if !is_defined && (!is_word(first) || first.parse::<usize>().is_ok() || STEP_WORDS.contains(&first)) {
+            let mut names = script.items().iter().rev().filter_map(|item| item.defines);
+            let has_steps = |name: &Name| Steps::of(&script, *name).is_ok_and(|steps| !steps.all().is_empty());
+            let is_solid = |name: &Name| matches!(self.evaluation.value(*name), Some(Value::Shape(_)));
+            let owner = names.find(|name| has_steps(name) || is_solid(name)).map_or("NAME", Name::as_str);
+            let error = Error::new(format!("`:{}` needs the name of the solid first", command.name));
+            return Err(error.help(format!(
+                "it is written `{}`, as in `:{} {owner} {}`",
+                command.usage(),
+                command.name,
+                brief(arguments)
+            )));
+        }
+        let is_step = |word: &str| Steps::of(&script, Name::new(first)).is_ok_and(|steps| steps.find(word).is_ok());
+        let lacks_number = |word: &str| !is_word(word) || STEP_WORDS.contains(&word) && !is_step(word);
+        if command.arguments.contains(" N ") && words.next().is_some_and(lacks_number) {
+            let error = Error::new(format!("`:{}` needs a step's number or label after `{first}`", command.name));
+            return Err(error.help(format!("it is written `{}`, and `:steps {first}` lists them", command.usage())));
+        }
+        Ok(())
     }
 
     fn check_step(&mut self, step: &str) -> Result<()> {

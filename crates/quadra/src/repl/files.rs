@@ -6,18 +6,21 @@ use crate::console::{Progress, complain};
 use crate::document::Overwrite;
 use crate::export::{self, Job, Options};
 use crate::report::summary;
-use quadra_eval::{Error, Output, Result, wording};
-use std::path::PathBuf;
+use quadra_eval::{Error, Result, wording};
+use std::path::{PathBuf, is_separator};
 
 /// Of the summary of a script that has just been opened.
 const MOST_ROWS: usize = 20;
+/// As completion writes it. On Windows it writes quotes, and a backslash parts folders.
+const ESCAPED_SPACE: &str = if cfg!(windows) { " " } else { "\\ " };
 
 /// A file as typed: perhaps in quotes, with `~` for the home folder, or with a comment after it.
 pub fn file_name(word: &str) -> PathBuf {
     let quoted =
         ['"', '\''].into_iter().find_map(|quote| Some(word.strip_prefix(quote)?.split_once(quote)?.0.to_owned()));
-    let name = quoted.unwrap_or_else(|| word.split(" # ").next().unwrap_or(word).trim_end().replace("\\ ", " "));
-    match name.strip_prefix("~/").zip(std::env::home_dir()) {
+    let name =
+        quoted.unwrap_or_else(|| word.split(" # ").next().unwrap_or(word).trim_end().replace(ESCAPED_SPACE, " "));
+    match name.strip_prefix('~').and_then(|rest| rest.strip_prefix(is_separator)).zip(std::env::home_dir()) {
         Some((rest, home)) => home.join(rest),
         None => name.into(),
     }
@@ -108,7 +111,8 @@ impl Repl {
         self.refresh()?;
         // A stage on the way need not pass the checks that the finished part must.
         let is_staged = self.document.lock().stage().is_some();
-        let errors: Vec<_> = self.diagnostics().into_iter().filter(crate::Diagnostic::is_error).collect();
+        let mut errors = self.placed(self.evaluation.diagnostics());
+        errors.retain(crate::Diagnostic::is_error);
         let outputs = self.shown_outputs();
         if !errors.is_empty() && (!is_staged || outputs.is_empty()) {
             self.show(&errors);
@@ -129,21 +133,17 @@ impl Repl {
         progress.stage(format!("making {}", path.display()));
         let written = job.write(std::slice::from_ref(&path));
         drop(progress);
-        let warnings: Vec<_> =
-            job.warnings.iter().map(|raw| crate::Diagnostic::new(raw, self.evaluation.program())).collect();
+        let warnings = self.placed(job.warnings.iter().chain(&self.evaluation.idle_cuts(&outputs)));
         self.check_cancel()?;
         self.show(&warnings);
-        written?.commit()?;
+        let notes = written?.commit()?;
+        self.show(&self.placed(&notes));
         say(&format!(
             "wrote {} to {}",
             wording::listed(outputs.iter().map(|output| &output.name), "and"),
             path.display()
         ));
         Ok(())
-    }
-
-    fn shown_outputs(&self) -> Vec<Output> {
-        crate::document::shown_outputs(&self.evaluation, self.document.lock().stage().map(|stage| stage.owner))
     }
 
     pub(super) fn view(&mut self, _: &[&str]) -> Result<()> {

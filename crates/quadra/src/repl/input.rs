@@ -18,7 +18,17 @@ impl Progress {
         let takes_code =
             |command: &str| ["attach", "insert", "replace", "set"].iter().any(|name| command.starts_with(name));
         self.is_over |= line.trim_start().strip_prefix(':').is_some_and(|command| !takes_code(command));
+        // OpenSCAD's `include <x>` and `/* */` are mistakes already, so their last character waits for no value.
+        let mut first = significant(line).map(|token| token.text);
+        if self.depth == 0 && matches!([first.next(), first.next()], [Some("include" | "use"), Some("<")]) {
+            self.wants_value = false;
+            return;
+        }
         for token in significant(line) {
+            if is_foreign_comment(&line[token.range.start..]) {
+                self.wants_value = false;
+                return;
+            }
             match token.kind {
                 Kind::Open => self.depth += 1,
                 Kind::Close if self.depth == 0 => self.is_over = true,
@@ -34,6 +44,11 @@ impl Progress {
     }
 }
 
+/// Whether the text starts as a comment does in OpenSCAD.
+fn is_foreign_comment(text: &str) -> bool {
+    ["//", "/*", "*/"].iter().any(|mark| text.starts_with(mark))
+}
+
 /// Whether more lines must follow: a bracket is open, or the text ends where a value is due.
 pub fn is_unfinished(whole: &str) -> bool {
     let mut progress = Progress::default();
@@ -45,6 +60,7 @@ pub fn is_unfinished(whole: &str) -> bool {
 pub fn is_continuation(line: &str) -> bool {
     let mut tokens = significant(line);
     tokens.next().is_some_and(|first| match first.text {
+        _ if is_foreign_comment(&line[first.range.start..]) => false,
         "-" | "\u{2212}" => line[first.range.end..].starts_with(char::is_whitespace),
         "=" | "!" => line[first.range.end..].starts_with('='),
         word => OPERATORS.contains(&word) || ["where", "else"].contains(&word),

@@ -8,8 +8,8 @@ use quadra_eval::shape::Face;
 use quadra_eval::steps::{Record, Status};
 use quadra_eval::value::describe_motion;
 use quadra_eval::{Result, Shape, Tag, wording};
-use quadra_syntax::Name;
-use quadra_syntax::ast::Stmt;
+use quadra_syntax::ast::{ExprKind, Stmt};
+use quadra_syntax::{Name, Script};
 
 /// Lines of a tree, and primitives whose faces are listed.
 const MOST: usize = 200;
@@ -53,7 +53,7 @@ impl Repl {
         let name = |tag: Tag| match (all.iter().position(|step| step.span.contains(tag.span)), tag.label) {
             (Some(index), Some(label)) => format!("step {} ({label})", index + 1),
             (Some(index), None) => format!("step {}", index + 1),
-            (None, _) => tag.name(self.evaluation.program()),
+            (None, _) => format!("`{}`", tag.quote(self.evaluation.program())),
         };
         match status(records.iter().copied(), step) {
             _ if step.off => ("off", String::new()),
@@ -88,7 +88,7 @@ impl Repl {
     }
 
     pub(super) fn faces(&mut self, words: &[&str]) -> Result<()> {
-        let solid = self.solid_at(words[0])?;
+        let (solid, start) = (self.solid_at(words[0])?, as_path(words[0]));
         let (count, mut rows, mut unnamed) = (solid.solid().primitive_count(), Vec::new(), 0);
         // A swept Boolean of profiles has faces of its own, besides those of its operands.
         for word in solid.member_names().into_iter().filter(|_| count > 1) {
@@ -96,7 +96,7 @@ impl Repl {
                 solid
                     .member(Name::new(word))?
                     .and_then(|member| member.get::<Face>())
-                    .map(|face| (format!("{}.{word}", words[0]), face)),
+                    .map(|face| (format!("{start}.{word}"), face)),
             );
         }
         for primitive in 0..count.min(MOST as u64) {
@@ -105,7 +105,7 @@ impl Repl {
                 continue;
             };
             let faces = (0..).map_while(|index| solid.face_at(primitive, index));
-            rows.extend(faces.map(|face| (format!("{}{path}.{}", words[0], face.local().name), face)));
+            rows.extend(faces.map(|face| (format!("{start}{path}.{}", face.local().name), face)));
         }
         let width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
         for (path, face) in rows {
@@ -147,6 +147,19 @@ impl Repl {
         self.show(&all);
         self.has_failed = has_failed;
         Ok(())
+    }
+}
+
+/// An expression, in a form that a member can follow.
+fn as_path(text: &str) -> String {
+    let script = Script::parse_expression(text);
+    let Some(expr) = script.expression() else { return text.into() };
+    let text = script.source(expr.span).unwrap_or(text);
+    match expr.kind {
+        ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..) | ExprKind::Call(..) | ExprKind::Group(_) => {
+            text.into()
+        }
+        _ => format!("({text})"),
     }
 }
 

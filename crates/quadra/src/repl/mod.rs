@@ -23,7 +23,7 @@ use crate::document::{Document, Draft, Shared, statements, steps::Steps};
 use crate::report::{Facts, render_all, summary};
 use quadra_eval::{Error, Evaluation, Location, Output, Program, Result, Session, Value, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
-use quadra_syntax::{Script, Span};
+use quadra_syntax::{Script, Severity, Span};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -74,7 +74,7 @@ impl Repl {
         }
         let result = match input.strip_prefix(':') {
             Some(command) => commands::run(self, command),
-            None => self.statements(input),
+            None => commands::refuse_bare(self, input).and_then(|()| self.statements(input)),
         };
         self.heading.clear();
         self.settle(result);
@@ -147,8 +147,9 @@ impl Repl {
         let (value, effects) = self.session.evaluate_expression(&input);
         self.check_cancel()?;
         self.show_about(&input, &effects.diagnostics);
+        self.show_about(&input, &effects.notes);
         value.ok_or_else(|| match changes::waiting_for(&self.evaluation) {
-            _ if !effects.diagnostics.is_empty() => Error::Reported,
+            _ if effects.diagnostics.iter().any(|raw| raw.severity == Severity::Error) => Error::Reported,
             names if names.is_empty() => {
                 Error::new("this needs a definition that has an error").help("`:errors` shows it")
             }
@@ -216,16 +217,20 @@ impl Repl {
     fn try_edit(&mut self, draft: &Draft, description: &str) -> Result<Vec<Diagnostic>> {
         self.look_past_stage();
         let (proposal, before) = {
-            let document = self.document.lock();
-            (document.propose(draft), document.program().clone())
+            let mut document = self.document.lock();
+            let proposal = document.propose(draft);
+            document.foresee(&proposal);
+            (proposal, document.program().clone())
         };
         self.session.set_program(proposal.program.clone());
         let after = self.session.evaluate();
         let faults = changes::faults(&before, &self.evaluation, &after, &draft.focus);
+        let is_made = faults.is_empty() && self.document.lock().commit(proposal, description);
+        self.document.lock().keep_journal();
         if !faults.is_empty() {
             return Ok(faults.into_iter().map(|fault| Diagnostic::new(fault, after.program())).collect());
         }
-        if !self.document.lock().commit(proposal, description) {
+        if !is_made {
             return Err(Error::new("the script was changed elsewhere meanwhile, so this edit was not made"));
         }
         if after.was_cancelled() {
@@ -236,8 +241,18 @@ impl Repl {
         Ok(Vec::new())
     }
 
+    /// The errors, the warnings and the notes.
     fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.evaluation.diagnostics().into_iter().map(|raw| Diagnostic::new(raw, self.evaluation.program())).collect()
+        let cuts = self.evaluation.idle_cuts(&self.shown_outputs());
+        self.placed(self.evaluation.diagnostics().into_iter().chain(self.evaluation.notes()).chain(&cuts))
+    }
+
+    fn placed<'a>(&self, raw: impl IntoIterator<Item = &'a quadra_syntax::Diagnostic>) -> Vec<Diagnostic> {
+        raw.into_iter().map(|raw| Diagnostic::new(raw, self.evaluation.program())).collect()
+    }
+
+    fn shown_outputs(&self) -> Vec<Output> {
+        crate::document::shown_outputs(&self.evaluation, self.document.lock().stage().map(|stage| stage.owner))
     }
 
     fn show(&mut self, diagnostics: &[Diagnostic]) {

@@ -70,7 +70,10 @@ impl Report {
     /// Advice about what is allowed, but probably not meant. It never fails a run.
     pub fn notes(&self) -> Vec<Diagnostic> {
         let later = self.later.iter().filter(|raw| raw.severity == Severity::Note);
-        self.evaluation.notes().into_iter().chain(later).map(|raw| self.placed(raw)).collect()
+        // A tree is not edited, and its author's modules often cut where there is nothing, so it gets less of a search.
+        let search = if self.imported.is_some() { Evaluation::distant_cuts } else { Evaluation::idle_cuts };
+        let cuts = search(&self.evaluation, &self.outputs);
+        self.evaluation.notes().into_iter().chain(&cuts).chain(later).map(|raw| self.placed(raw)).collect()
     }
 
     fn placed(&self, raw: &quadra_syntax::Diagnostic) -> Diagnostic {
@@ -180,7 +183,8 @@ impl Report {
             .map(|meshed| (meshed.output.clone(), meshed.mesh.method, meshed.mesh.triangles.len()))
             .collect();
         if let Some(written) = self.note(written).filter(|_| self.is_ok()) {
-            self.note(written.commit());
+            let notes = self.note(written.commit());
+            self.later.extend(notes.into_iter().flatten());
         }
     }
 }

@@ -3,23 +3,28 @@
 //! Every figure comes from evaluating the whole script, steps and solves too, at some deviation from nominal.
 
 mod json;
+mod plot;
 mod spread;
 mod summary;
 mod trial;
 
 pub use json::json;
+pub use plot::plot;
 pub use spread::Distribution;
 pub use summary::summary;
 
 use crate::{Report, Script};
 use rayon::prelude::*;
 use spread::Spread;
+use std::sync::atomic::{AtomicU64, Ordering};
 use trial::{Bench, Input, Trial};
 
 /// The step of the differences, as a share of the tolerance: small against curvature, large against rounding.
 const STEP: f64 = 1.0 / 64.0;
 /// With up to this many inputs, every combination of their limits is tried.
 const MOST_FOR_ALL_CORNERS: usize = 10;
+/// A solve is good to about this share of its dimensions.
+const NOISE: f64 = 1e-12;
 /// Samples under way at once.
 const ROUND: u64 = 4096;
 
@@ -66,8 +71,9 @@ struct Failures {
 }
 
 impl Analysis {
-    /// `nominal` is the script's own report, with no error. `None` if no parameter has a tolerance.
-    pub fn of(script: &Script, nominal: &Report, sampling: Sampling) -> Option<Analysis> {
+    /// `nominal` is the script's own report, with no error. `None` if no parameter has a tolerance. `drawn` counts
+    /// the sampled parts as they are begun.
+    pub fn of(script: &Script, nominal: &Report, sampling: Sampling, drawn: &AtomicU64) -> Option<Analysis> {
         let bench = Bench::new(script, &nominal.evaluation);
         if bench.inputs.is_empty() {
             return None;
@@ -83,7 +89,7 @@ impl Analysis {
         };
         nominal.evaluation.checks().iter().for_each(|check| _ = analysis.failures_of(check));
         analysis.try_limits(&bench);
-        analysis.sample(&bench);
+        analysis.sample(&bench, drawn);
         Some(analysis)
     }
 
@@ -125,11 +131,13 @@ impl Analysis {
         }
     }
 
-    fn sample(&mut self, bench: &Bench) {
+    fn sample(&mut self, bench: &Bench, drawn: &AtomicU64) {
         let Sampling { samples, seed, distribution } = self.sampling;
         let mut values = vec![Vec::new(); self.measures.len()];
         for first in (0..samples).step_by(ROUND as usize) {
-            let numbers = (first..samples.min(first + ROUND)).into_par_iter();
+            let numbers = (first..samples.min(first + ROUND))
+                .into_par_iter()
+                .inspect(|_| _ = drawn.fetch_add(1, Ordering::Relaxed));
             for trial in bench.run(numbers.map(|number| distribution.draw(seed, number, bench.inputs.len()))) {
                 self.count(&trial, |failures| failures.samples += 1);
                 self.good += u64::from(trial.failed.is_empty() && trial.error.is_none());
@@ -147,6 +155,17 @@ impl Analysis {
     fn effects(&self, measure: &Measure) -> Vec<f64> {
         let effect = |(slope, input): (&Option<f64>, &Input)| slope.unwrap_or(0.0).abs() * input.tolerance;
         measure.sensitivities.iter().zip(&self.inputs).map(effect).collect()
+    }
+
+    /// How much a measure varies, between the limits or among the samples.
+    fn scatter(&self, measure: &Measure) -> f64 {
+        let sampled = measure.spread.as_ref().map_or(0.0, |spread| spread.range[1] - spread.range[0]);
+        sampled.max(measure.worst[1] - measure.worst[0])
+    }
+
+    /// Below this, a value of a measure is only the rounding error of the parameters, and stands for 0.
+    fn noise(&self) -> f64 {
+        NOISE * self.inputs.iter().fold(0.0, |most: f64, input| most.max(input.nominal.abs() + input.tolerance))
     }
 
     fn root_sum_square(&self, measure: &Measure) -> f64 {

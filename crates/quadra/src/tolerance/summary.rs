@@ -1,6 +1,6 @@
 //! What `quadra tolerance` prints for people.
 
-use super::{Analysis, Failures, Measure, Spread};
+use super::{Analysis, Failures, Measure, STEP, Spread};
 use quadra_eval::wording::{count, number};
 
 const LONGEST_BAR: usize = 40;
@@ -13,7 +13,8 @@ pub fn summary(analysis: &Analysis, has_histogram: &dyn Fn(&str) -> bool) -> Str
         .map(|input| format!("param   {} = {} ± {}", input.name, number(input.nominal), number(input.tolerance)))
         .collect();
     for measure in measures {
-        lines.extend([String::new(), format!("measure {} = {}", measure.name, number(measure.nominal))]);
+        let nominal = if measure.nominal.abs() < analysis.noise() { 0.0 } else { measure.nominal };
+        lines.extend([String::new(), format!("measure {} = {}", measure.name, number(nominal))]);
         lines.extend(
             figures(analysis, measure, has_histogram(&measure.name)).into_iter().map(|line| format!("  {line}")),
         );
@@ -21,7 +22,8 @@ pub fn summary(analysis: &Analysis, has_histogram: &dyn Fn(&str) -> bool) -> Str
     lines.push(String::new());
     let verdict = |failures: &Failures| {
         let limits = if failures.at_limits { "fails in the worst case" } else { "holds in the worst case" };
-        format!("{} of parts fail; {limits}", percent(analysis.share(failures.samples)))
+        let share = percent(analysis.share(failures.samples));
+        format!("{share} of parts fail ({} of {}); {limits}", failures.samples, sampling.samples)
     };
     lines.extend(checks.iter().map(|check| format!("check   {:?}: {}", check.message, verdict(&check.failures))));
     if let Some(message) = &analysis.first_error {
@@ -48,16 +50,19 @@ fn percent(share: f64) -> String {
 
 fn figures(analysis: &Analysis, measure: &Measure, has_histogram: bool) -> Vec<String> {
     let (effects, rss, [low, high]) = (analysis.effects(measure), analysis.root_sum_square(measure), measure.worst);
-    let scatter = measure.spread.as_ref().map_or(0.0, |spread| spread.range[1] - spread.range[0]).max(high - low);
+    let scatter = analysis.scatter(measure);
     if scatter <= 1e-11 * measure.nominal.abs().max(1.0) && measure.sensitivities.iter().all(Option::is_some) {
         return vec!["does not vary".into()];
     }
     // To three digits of how much it varies.
     let decimals = (2.0 - scatter.max(1e-12).log10().floor()).max(0.0) as usize + 1;
-    let shown = |value: f64| format!("{value:.decimals$}");
+    // Adding zero turns what is rounded to -0 into 0.
+    let shown = |value: f64| format!("{:.decimals$}", format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0);
     let width = analysis.inputs.iter().map(|input| input.name.chars().count() + 2).fold(17, usize::max);
     let row = |heading: &str, text: String| format!("{heading:<width$}{text}");
-    let mut order: Vec<usize> = (0..effects.len()).filter(|&input| measure.sensitivities[input] != Some(0.0)).collect();
+    let has_effect =
+        |&input: &usize| measure.sensitivities[input].is_none() || effects[input] * STEP > analysis.noise();
+    let mut order: Vec<usize> = (0..effects.len()).filter(has_effect).collect();
     order.sort_by(|&a, &b| effects[b].total_cmp(&effects[a]));
     let mut lines = vec![row("", format!("{:>12}{:>14}{:>10}", "sensitivity", "effect", "variance"))];
     lines.extend(order.into_iter().map(|input| {

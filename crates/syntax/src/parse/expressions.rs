@@ -38,6 +38,9 @@ impl<'a> Builder<'a> {
             let span = self.span(&self.take(parts)?);
             let operand = self.climb(parts, if op == Some(BinaryOp::Power) { precedence } else { precedence + 1 })?;
             let whole = left.span.to(operand.span);
+            if let Some(op) = op.filter(|_| self.has_units) {
+                self.check_operator(&left, op, &operand);
+            }
             let kind = match (op, left.kind) {
                 (Some(op), ExprKind::Chain(first, mut links)) if chained == Some(precedence) => {
                     links.push(Link { op, span, operand });
@@ -96,6 +99,9 @@ impl<'a> Builder<'a> {
                     let name = parts.next_if(Rule::name).map(|pair| self.ident(&pair));
                     let Some(value) = self.next(parts)? else { break ExprKind::Call(base, arguments) };
                     arguments.push(Argument { name, value: self.expr(value)? });
+                    if self.has_units {
+                        self.check_last_argument(&base, &arguments);
+                    }
                 }
             }
         };
@@ -150,12 +156,14 @@ impl<'a> Builder<'a> {
         Ok(ExprKind::If(branches, self.next(parts)?.map(|pair| self.block(pair)).transpose()?))
     }
 
-    fn number(&self, pair: Pair<'a>) -> Result<f64> {
+    fn number(&mut self, pair: Pair<'a>) -> Result<f64> {
         let span = self.span(&pair);
         let mut parts = pair.into_inner();
         let digits = parts.next().map_or("", |digits| digits.as_str());
         let number = digits.parse().or_else(|_| digits.replace(DASHES, "-").parse()).unwrap_or(f64::NAN);
-        let number = match parts.next().map_or("", |unit| unit.as_str()) {
+        let unit = parts.next().map_or("", |unit| unit.as_str());
+        self.has_units |= !unit.is_empty();
+        let number = match unit {
             "" | "mm" | "deg" | "°" => number,
             "cm" => number * 10.0,
             "m" => number * 1000.0,

@@ -1,6 +1,6 @@
 //! Words for the mistakes that the grammar marks.
 
-use super::{Builder, Pair};
+use super::{Builder, Pair, habits};
 use crate::Diagnostic;
 use crate::tokens::{Kind, RESERVED, Token, significant, tokens};
 use quadra_grammar::Rule;
@@ -82,6 +82,9 @@ impl Builder<'_> {
         let (kind_before, before) = before.map_or((Kind::Space, ""), |token| (token.kind, token.text));
         let is_named = |word: &Token| word.kind == Kind::Word && RESERVED.contains(&word.text);
         let then_equals = significant(rest).nth(1).is_some_and(|next| next.text == "=");
+        if let Some(hint) = habits::hint(so_far, rest) {
+            return Some(hint);
+        }
         let hint = match (before, found.text) {
             _ if is_named(found) && (then_equals || wanted == "a name") => return Some(reserved(found.text)),
             (word, "=") if RESERVED.contains(&word) => return Some(reserved(word)),
@@ -89,6 +92,13 @@ impl Builder<'_> {
             (".", _) if self.unfinished_hint(start).is_some() => DECIMAL_POINT,
             (_, "mm" | "cm" | "m" | "in" | "deg" | "rad") if kind_before == Kind::Number => {
                 "a unit follows its number with no space, as in `2in`"
+            }
+            (_, "in") if before == ")" => "a unit follows a number, not a bracket: write `(1 / 4) * 1in`",
+            _ if kind_before == Kind::Number
+                && found.kind == Kind::Number
+                && rest[found.text.len()..].starts_with('/') =>
+            {
+                "a whole number and a fraction are added, as in `1in + 1in / 2`"
             }
             ("*", "*") => "a power is written `a ^ b`",
             (_, "&") => "write `and` between conditions, or `*` to intersect solids",

@@ -1,8 +1,12 @@
 //! From pest's pairs to the syntax tree.
 
 mod expressions;
+mod habits;
 mod mistakes;
 mod statements;
+mod units;
+
+pub use habits::statement as respelled;
 
 use crate::ast::{Ident, Stmt, StmtKind};
 use crate::tokens::{Kind, significant};
@@ -27,6 +31,9 @@ struct Builder<'a> {
     base: usize,
     depth: usize,
     errors: &'a mut Vec<Diagnostic>,
+    remarks: Vec<Diagnostic>,
+    /// Whether a number with a unit has been met. Most statements have none, and need no look at units.
+    has_units: bool,
 }
 
 /// The first statement at or after `offset`.
@@ -38,8 +45,14 @@ pub fn item(text: &str, offset: usize, errors: &mut Vec<Diagnostic>) -> Option<I
         };
         let pair = pairs.next().filter(|pair| pair.as_rule() == Rule::statement)?;
         let (base, mut end) = (pair.as_span().start(), pair.as_span().end());
-        let mut builder = Builder { text, item: ItemId::fresh(), base, depth: 0, errors };
+        let mut builder = Builder::new(text, base, errors);
+        if let Some((length, error)) = habits::inclusion(&text[base..]) {
+            // Its `>` would take the next line for an operand.
+            builder.errors.push(error.at(builder.span_of(base, base + length)));
+            return Some(Item::new(builder.item, offset + base..offset + base + length, None));
+        }
         let statement = builder.statement(pair);
+        let statement = statement.map(|statement| Stmt { remarks: builder.take_remarks(), ..statement });
         if let Some(brace) = pairs.next() {
             end = brace.as_span().end();
             if statement.is_some() {
@@ -63,7 +76,7 @@ pub fn rules(text: &str, offset: usize) -> Vec<(Rule, Range<usize>)> {
 pub fn expression(text: &str, errors: &mut Vec<Diagnostic>) -> Item {
     with_stack(|| {
         let Ok(mut pairs) = Grammar::parse(Rule::expression, text) else { return out_of_stack(0..text.len(), errors) };
-        let mut builder = Builder { text, item: ItemId::fresh(), base: 0, depth: 0, errors };
+        let mut builder = Builder::new(text, 0, errors);
         let pair = pairs.next().expect("an expression");
         let expr = builder.expr(pair.clone()).and_then(|expr| {
             match pairs.next().and_then(|end| builder.mistake(&end, &pair)) {
@@ -72,7 +85,9 @@ pub fn expression(text: &str, errors: &mut Vec<Diagnostic>) -> Item {
             }
         });
         let expr = expr.map_err(|error| builder.errors.push(*error)).ok();
-        let statement = expr.map(|expr| Stmt { off: false, label: None, span: expr.span, kind: StmtKind::Expr(expr) });
+        let remarks = builder.take_remarks();
+        let statement =
+            expr.map(|expr| Stmt { off: false, label: None, span: expr.span, kind: StmtKind::Expr(expr), remarks });
         Item::new(builder.item, 0..text.len(), statement)
     })
 }
@@ -122,6 +137,18 @@ fn with_stack<T>(parse: impl FnOnce() -> T) -> T {
 }
 
 impl<'a> Builder<'a> {
+    fn new(text: &'a str, base: usize, errors: &'a mut Vec<Diagnostic>) -> Builder<'a> {
+        Builder { text, item: ItemId::fresh(), base, depth: 0, errors, remarks: Vec::new(), has_units: false }
+    }
+
+    fn take_remarks(&mut self) -> Box<[Diagnostic]> {
+        std::mem::take(&mut self.remarks).into()
+    }
+
+    fn source(&self, span: Span) -> &'a str {
+        &self.text[self.base + span.start as usize..self.base + span.end as usize]
+    }
+
     fn span_of(&self, start: usize, end: usize) -> Span {
         Span { item: self.item, start: (start - self.base) as u32, end: (end - self.base) as u32 }
     }

@@ -23,7 +23,7 @@ impl<'a> Builder<'a> {
         let label = parts.next_if(Rule::label).map(|pair| self.ident(&pair));
         let kind = self.action(self.take(&mut parts)?)?;
         self.next(&mut parts)?;
-        Ok(Stmt { off, label, kind, span })
+        Ok(Stmt { off, label, kind, span, remarks: Box::default() })
     }
 
     fn action(&mut self, pair: Pair<'a>) -> Result<StmtKind> {

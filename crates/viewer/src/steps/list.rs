@@ -67,7 +67,7 @@ fn state(step: &Stmt, records: &[&Record], latest: &Snapshot) -> State {
     });
     match worst {
         Some(Status::Holds) => State::Holds,
-        Some(Status::Broken(by)) => State::Broken(by.name(latest.program())),
+        Some(Status::Broken(by)) => State::Broken(by.quote(latest.program())),
         Some(Status::Failed) => State::Failed,
         Some(Status::Off) | None => State::Idle,
     }
