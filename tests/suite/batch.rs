@@ -3,7 +3,7 @@
 use crate::harness::{Folder, in_project};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const BAR: &str = r#"
 param length = 10 in 1..1000
@@ -204,6 +204,7 @@ fn a_journal_of_version_1_still_resumes() {
 #[test]
 fn an_interrupted_job_leaves_whole_files_and_resumes() {
     use nix::sys::signal::{Signal, kill};
+    use std::process::Stdio;
     const JOB: &str = "batch bar.csg --sweep length=2..301:300 -o out/{length}.stl --report out/r.csv --jobs 2";
     for signal in [Signal::SIGINT, Signal::SIGKILL] {
         // The later rows wait on a sum, so that the signal comes while there is still work.

@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 
 /// A path from the top of the repository.
 pub fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+    // Under Wine this adds the drive, which is not that of the temporary folders.
+    std::path::absolute(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).unwrap()
 }
 
 /// The files with this extension in one of the repository's folders, in order.

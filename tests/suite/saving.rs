@@ -73,6 +73,22 @@ fn a_file_keeps_its_owner() {
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_shared_with_us_keeps_its_owner_too() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    use std::os::unix::process::CommandExt;
+    let folder = Folder::with("m.csg", "x   =   1\n");
+    std::fs::set_permissions(folder.path(""), PermissionsExt::from_mode(0o777)).unwrap();
+    std::fs::set_permissions(folder.path("m.csg"), PermissionsExt::from_mode(0o666)).unwrap();
+    let as_another = |()| folder.command(&["fmt", "m.csg"]).uid(4321).gid(4321).status();
+    let Ok(status) = chown(folder.path("m.csg"), Some(1234), None).and_then(as_another) else {
+        return eprintln!("skipped: only root can act as two users");
+    };
+    assert!(status.success() && folder.list() == ["m.csg"]);
+    assert_eq!((folder.path("m.csg").metadata().unwrap().uid(), &*folder.read("m.csg")), (1234, "x = 1\n"));
+}
+
 #[test]
 fn a_line_that_is_killed_while_it_evaluates_is_recovered() {
     let slow = "fn slow(n) = if n == 0 { volume(torus(3, 1) - sphere(3)) } else { slow(n - 1) + slow(n - 1) }\n";

@@ -174,7 +174,10 @@ fn a_column_that_matches_nothing_is_warned_of() {
 
 #[test]
 fn so_is_what_may_be_misread() {
-    let cases: [(&[u8], &str); 5] = [
+    let cases: [(&[u8], &str); 7] = [
+        // "Długość" in Windows-1250, and "café" in Mac Roman
+        (b"label\nD\xb3ugo\x9c\xe6\n", "as Windows-1252 its row 1 reads"),
+        (b"label\ncaf\x8e\n", "as Windows-1252 its row 1 reads"),
         (b"label\n\xb7\xa8\xc0\xbc\n", "as Windows-1252 its row 1 reads"),
         (b"label\n\xe9\ncaf\xc3\xa9\n", "but for some stray bytes"),
         (b"name,width,label\na,5,\"big\nb,6,x\nc,7,2\"\n", "lines 2 to 4 look like rows"),

@@ -144,8 +144,8 @@ impl Canvas {
 
     fn bar(&mut self, ends: [f64; 2], height: f64) {
         let ([from, to], top, foot) = (ends.map(|end| self.x.place(end)), self.y.place(height), self.y.place(0.0));
-        let (width, height) = ((to - from).max(2.0), foot - top);
-        let look = format!(r#"fill="{}" stroke="white" stroke-width="0.5""#, COLORS[4]);
+        let (width, height) = ((to - from - 0.5).max(2.0), foot - top);
+        let look = format!(r#"fill="{}""#, COLORS[4]);
         let _ = writeln!(self.out, r#"<rect x="{from}" y="{top}" width="{width:.1}" height="{height:.1}" {look}/>"#);
     }
 

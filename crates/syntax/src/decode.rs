@@ -69,8 +69,17 @@ fn guessed(text: &str) -> Option<(usize, Diagnostic)> {
 }
 
 /// Whether text that was taken for Windows-1252 looks like something else. Western words seldom have three accented
-/// letters in a row, nor the pairs that UTF-8 would turn into.
+/// letters in a row, a sign or a capital in their middle, or the pairs that UTF-8 would turn into.
 pub fn is_garbled(text: &str) -> bool {
+    let characters: Vec<char> = text.chars().chain([' ']).collect();
+    let is_out_of_place = |&[before, c, after]: &[char; 3]| match c {
+        _ if c.is_ascii() || "\u{a0}\u{ad}’´·–—×°±…Ø".contains(c) => false,
+        _ if c.is_alphabetic() => before.is_lowercase() && c.is_uppercase(),
+        _ => before.is_alphabetic() && after.is_alphabetic(),
+    };
+    if characters.array_windows().any(is_out_of_place) {
+        return true;
+    }
     let mut runs = text.split(|c: char| c.is_ascii()).map(|run| (run, run.chars().count()));
     runs.any(|(run, length)| {
         length > 2 && run.chars().filter(|c| c.is_alphabetic()).count() > 1

@@ -45,7 +45,7 @@ impl Doubts {
                 ));
             }
             let Cell::Text(text) = cell else { continue };
-            if self.is_encoding_guessed && self.garbled.is_none() && is_garbled(text) {
+            if self.is_encoding_guessed && self.garbled.is_none() && !text.is_ascii() && is_garbled(text) {
                 let start: String = text.chars().take(30).collect();
                 let advice = "if that is wrong, save it as UTF-8";
                 self.garbled = Some(format!(

@@ -71,7 +71,7 @@ fn reading(layout: Layout, source: &mut (impl Read + Seek), options: Options) ->
     read.or_else(|error| if head.is_empty() { Err(error) } else { Ok(()) })?;
     let likelihood = |index: usize| Likelihood {
         wanted: head[index].iter().filter(|cell| matches!(cell, Cell::Text(text) if (options.is_wanted)(text))).count(),
-        is_words: !head[index].iter().any(|cell| is_numeric(cell)),
+        is_words: !head[index].iter().any(is_numeric),
         width: head[index].len(),
         holds_rows: head[index..].iter().all(|row| row.len() <= head[index].len()),
     };

@@ -57,6 +57,10 @@ impl Layout {
             Layout::Delimited(charset, delimiter) => {
                 delimited::records(text::decoded(source, *charset), *delimiter, visit)
             }
+            Layout::Json(Charset::Guessed, form) => {
+                json::records(text::decoded(source, Charset::Guessed), *form, visit)
+                    .map_err(|error| invalid(format!("{error}; nor is it UTF-8, so save it as that")))
+            }
             Layout::Json(charset, form) => json::records(text::decoded(source, *charset), *form, visit),
             Layout::Sheet(sheet) => xlsx::records(source, sheet, visit),
         }
