@@ -145,3 +145,14 @@ pub fn dice(mut seed: u64) -> impl FnMut(usize) -> usize {
         (seed >> 33) as usize % count
     }
 }
+
+/// A seeded source of numbers between two given ones.
+pub fn uniform(seed: u64) -> impl FnMut(f64, f64) -> f64 {
+    let mut dice = dice(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    move |low, high| low + (high - low) * dice(1 << 30) as f64 / f64::from(1 << 30)
+}
+
+/// So many seeds, times `QUADRA_SEEDS`.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("QUADRA_SEEDS").ok().and_then(|times| times.parse().ok()).unwrap_or(1)
+}

@@ -17,6 +17,7 @@ mod reference;
 mod repl;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod screen;
+mod sketches;
 mod solving;
 mod steps;
 mod tables;

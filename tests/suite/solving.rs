@@ -37,7 +37,7 @@ s = solve {
   p = [~(k * q) for q in [[1, 9], [36, 6], [36, -5], [1, -8]]]
   ends = [arc(a, p[0], p[3]), arc(b, p[2], p[1])]
   for side in [line(p[0], p[1]), line(p[3], p[2])] { for end in ends { tangent(side, end) } }
-  ends[0].radius == 10 * k; distance(a, p[3]) == 10 * k; ends[1].radius == 4 * k
+  ends[0].radius == 10 * k; ends[1].radius == 4 * k
   distance(a, b) == 10 * k
   again: symmetric(p[0], p[3], line(a, b))
 }
@@ -48,7 +48,7 @@ fn tangent_outlines_are_constructed_alike_at_any_scale() {
     for scale in ["k=0.001", "k=1", "k=100000"] {
         let report = run_json(RACETRACK, &["-D", scale]);
         assert_near(&report["measures"]["top"], json!([6, 8]), 1e-10);
-        let wanted = json!({"name": "s", "status": "solved", "dof": 0, "redundant": ["again"], "conflict": [], "numeric_blocks": 0});
+        let wanted = json!({"name": "s", "status": "solved", "dof": 0, "redundant": ["again"], "conflict": [], "binding": [], "numeric_blocks": 0});
         assert_eq!(report["solves"][0], wanted, "{scale}");
     }
 }

@@ -32,7 +32,6 @@ fn attach(network: &mut Network, formulas: &[Expr], values: &mut Vec<f64>) -> Ve
     let variables = network.system.object(ObjectKind::Helper, Default::default(), &now, (0, 0.0));
     let tie = |(formula, variable): (&Expr, &Expr)| Equation::new(formula - variable, Unit::Length, Role::Counted);
     network.rows.extend(formulas.iter().zip(&variables.0).map(|pair| Row::new(&tie(pair), None)));
-    network.guesses.extend(&now);
     values.extend(&now);
     network.index();
     (first..first + now.len() as u32).collect()
@@ -44,14 +43,14 @@ fn variables_of(network: &Network, objects: &[ObjectId], handle: &[u32]) -> Vec<
 }
 
 fn rows_of(network: &Network, variables: &[u32]) -> Vec<u32> {
-    network.readers_of(variables).into_iter().filter(|&row| network.row(row).role != Role::Hint).collect()
+    network.readers_of(variables).into_iter().filter(|&row| !network.row(row).role.is_hint()).collect()
 }
 
 /// Slides the `handle` as near to `target` as moving `objects` can bring it.
 fn pull(network: &Network, objects: &[ObjectId], handle: &[u32], target: &[f64], values: &mut [f64]) {
     let variables = variables_of(network, objects, handle);
     let rows = rows_of(network, &variables);
-    let anchor = |variable: &u32| target.get(handle.iter().position(|other| other == variable)?).copied();
+    let anchor = |variable: &u32| target.get(handle.binary_search(variable).ok()?).copied();
     let anchors: Vec<_> = variables.iter().map(anchor).collect();
     Task { network, variables: &variables, rows: &rows }.block_at(values).slide(values, &anchors);
 }
@@ -80,9 +79,13 @@ fn outwards(network: &Network, handle: &[u32]) -> Vec<ObjectId> {
 pub(crate) fn approach(network: &Network, constraint: ConstraintId, values: &mut Vec<f64>) {
     let equations = network.system.constraints[constraint].equations.iter().filter(|e| e.role != Role::Guard);
     let residuals: Vec<Expr> = equations.map(|equation| equation.residual.clone()).collect();
-    let mut network = network.clone();
-    let handle = attach(&mut network, &residuals, values);
-    pull(&network, &outwards(&network, &handle), &handle, &vec![0.0; handle.len()], values);
+    slide(network.clone(), &residuals, &vec![0.0; residuals.len()], values);
+}
+
+/// Slides the whole figure along its solutions until `formulas` are as near to `target` as they come.
+pub(crate) fn slide(mut network: Network, formulas: &[Expr], target: &[f64], values: &mut Vec<f64>) {
+    let handle = attach(&mut network, formulas, values);
+    pull(&network, &outwards(&network, &handle), &handle, target, values);
 }
 
 impl Drag {

@@ -7,6 +7,7 @@
 //! Internal to Quadra: only the `quadra` crate has a stable API. Angles are in degrees.
 
 mod algebra;
+mod branch;
 mod diagnosis;
 mod drag;
 mod model;
@@ -14,8 +15,11 @@ mod network;
 mod numeric;
 mod plan;
 mod position;
+mod scaffold;
 mod solution;
+mod spans;
 
+pub use branch::{Branch, Change};
 pub use diagnosis::conflict::{Conflict, Miss};
 pub use diagnosis::motion::{Freedom, Way};
 pub use drag::Drag;
@@ -23,9 +27,10 @@ pub use model::expr::Expr;
 pub use model::face::Face;
 pub use model::figure::{Circle, Figure, Line, Plane, distance};
 pub use model::joint::Misfit;
+pub use model::kinematic::Mount;
 pub use model::op::Function;
 pub use model::relation::{Relation, Unit};
-pub use model::system::{Body, ConstraintId, ObjectId, ObjectKind, System};
+pub use model::system::{Body, ConstraintId, Effort, ObjectId, ObjectKind, System};
 pub use model::vector::Vector;
 pub use plan::place::Method;
 pub use position::Position;

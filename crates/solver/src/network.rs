@@ -11,6 +11,7 @@ use crate::model::relation::{Alignment, Equation, Fact, Role, Unit};
 use crate::model::system::{ConstraintId, ObjectKind, System};
 use crate::model::tangency;
 use crate::model::tape::{Gradient, Sides, Tape};
+use crate::{scaffold, spans};
 
 /// One equation.
 #[derive(Clone, Debug)]
@@ -23,17 +24,20 @@ pub(crate) struct Row {
     pub role: Role,
     /// `None` for what an object requires of itself.
     pub constraint: Option<ConstraintId>,
+    /// A hint that says the same more simply, and takes its place in constructions.
+    pub stand_in: Option<u32>,
 }
 
 impl Row {
     pub fn new(equation: &Equation, constraint: Option<ConstraintId>) -> Row {
         let (formula, tape) = (equation.residual.clone(), Tape::new(&equation.residual));
-        Row { formula, variables: tape.variables.clone(), tape, unit: equation.unit, role: equation.role, constraint }
+        let (variables, unit, role) = (tape.variables.clone(), equation.unit, equation.role);
+        Row { formula, variables, tape, unit, role, constraint, stand_in: None }
     }
 
     /// Whether iteration and rank take it into account.
     pub fn binds(&self) -> bool {
-        matches!(self.role, Role::Counted | Role::Spare)
+        matches!(self.role, Role::Counted | Role::Spare | Role::Tight)
     }
 }
 
@@ -61,7 +65,7 @@ impl Clone for Work {
 pub(crate) struct Network {
     pub system: System,
     pub guesses: Vec<f64>,
-    /// What objects require of themselves, then the constraints in order.
+    /// What objects require of themselves, then the constraints in order, then spans and hints.
     pub rows: Vec<Row>,
     /// Sorted by constraint.
     pub alignments: Vec<(ConstraintId, Alignment)>,
@@ -84,31 +88,47 @@ impl Network {
 
     /// Starts again with these constraints, which are in order.
     pub fn activate(&mut self, active: &[ConstraintId]) {
-        let system = &mut self.system;
-        system.drop_helpers();
-        let rewrites = tangency::rewrite(system, active);
-        self.rows = tangency::unstated(system, active).into_iter().map(|equation| Row::new(equation, None)).collect();
+        self.system.drop_helpers();
+        let system = std::mem::take(&mut self.system);
+        let rewrites = tangency::rewrite(&system, active);
+        self.rows.clear();
         self.alignments.clear();
+        tangency::unstated(&system, active).into_iter().for_each(|equation| self.push(equation, None));
         for &id in active {
             let relation = &system.constraints[id];
             let replacement = rewrites.get(&id);
             let kept = relation.equations.iter().skip(usize::from(replacement.is_some()));
-            self.rows
-                .extend(replacement.into_iter().flatten().chain(kept).map(|equation| Row::new(equation, Some(id))));
+            replacement.into_iter().flatten().chain(kept).for_each(|equation| self.push(equation, Some(id)));
             for fact in &relation.facts {
                 if let Fact::Aligned(alignment) = fact {
                     self.alignments.push((id, alignment.clone()));
                 }
             }
         }
-
-        self.guesses = system.variables.iter().map(|variable| variable.guess).collect();
-        self.work.add(8 * self.rows.len() + self.guesses.len());
+        self.system = system;
+        spans::add(self, active);
+        scaffold::lines::add(self);
+        self.guesses.clear();
+        self.work.add(8 * self.rows.len() + self.system.variables.len());
         self.index();
     }
 
-    /// Finds again who reads what, after the rows have changed.
+    /// Adds the row of an equation, and after a limit the row that holds it back. [`Network::index`] must follow.
+    pub fn push(&mut self, equation: &Equation, constraint: Option<ConstraintId>) {
+        self.rows.push(Row::new(equation, constraint));
+        let residual = &equation.residual;
+        let tight = match equation.role {
+            Role::Bound => residual.clone(),
+            // No length is the least above zero, so one that would vanish stays as it was drawn.
+            Role::Span => residual - if residual.guess() > 0.0 { residual.guess() } else { self.extent / 10.0 },
+            _ => return,
+        };
+        self.rows.push(Row::new(&Equation::new(tight, equation.unit, Role::Tight), constraint));
+    }
+
+    /// Finds again who reads what, after the rows have changed or variables have been added.
     pub fn index(&mut self) {
+        self.guesses.extend(self.system.variables[self.guesses.len()..].iter().map(|variable| variable.guess));
         for last in 2..self.rows.len() {
             if self.rows[last].role == Role::Spare {
                 let three = &mut self.rows[last - 2..=last];
@@ -119,11 +139,12 @@ impl Network {
             }
         }
         let mut starts = vec![0; self.guesses.len() + 1];
-        self.rows.iter().flat_map(|row| &row.variables).for_each(|&variable| starts[variable as usize + 1] += 1);
+        let listed = || self.rows.iter().enumerate().filter(|(_, row)| row.role != Role::Tight);
+        listed().flat_map(|(_, row)| &row.variables).for_each(|&variable| starts[variable as usize + 1] += 1);
         (0..self.guesses.len()).for_each(|variable| starts[variable + 1] += starts[variable]);
         self.readers = vec![0; starts[self.guesses.len()] as usize];
         self.starts = starts.clone();
-        for (index, row) in self.rows.iter().enumerate() {
+        for (index, row) in listed() {
             for &variable in &row.variables {
                 self.readers[starts[variable as usize] as usize] = index as u32;
                 starts[variable as usize] += 1;
@@ -144,7 +165,7 @@ impl Network {
         &self.rows[index as usize]
     }
 
-    /// The rows that read `variable`, in order.
+    /// The rows that read `variable`, in order. No tight row is among them.
     pub fn readers(&self, variable: u32) -> &[u32] {
         &self.readers[self.starts[variable as usize] as usize..self.starts[variable as usize + 1] as usize]
     }
@@ -213,10 +234,12 @@ impl Network {
             Unit::Degrees => ANGULAR.to_degrees(),
             Unit::Other => 0.0,
         };
-        if row.role == Role::Guard {
-            return residual > allowed;
+        match row.role {
+            Role::Guard | Role::Sense => residual > allowed,
+            Role::Span => residual > spans::least(row.formula.guess(), self.extent),
+            Role::Bound if residual >= 0.0 => true,
+            _ => residual.abs() <= allowed || residual.abs() <= allowed + self.leeway(row, values),
         }
-        residual.abs() <= allowed || residual.abs() <= allowed + self.leeway(row, values)
     }
 
     /// What rounding, and the size of a formula in unknown units, excuse.
@@ -238,6 +261,11 @@ impl Network {
                 (noise + slack).min((1e-6 * gradient.magnitude).max(RELATIVE * self.extent))
             }
         }
+    }
+
+    /// The rows that wait for a step of the plan: all but the tight ones.
+    pub fn live_rows(&self) -> impl Iterator<Item = u32> {
+        (0..self.rows.len() as u32).filter(|&row| self.row(row).role != Role::Tight)
     }
 
     pub fn all_hold(&self, rows: &[u32], values: &[f64]) -> bool {
@@ -273,8 +301,8 @@ pub(crate) fn extent_of(system: &System) -> f64 {
         }
     }
     extent = (0..3).fold(extent, |extent, axis| extent.max(high[axis] - low[axis]));
-    let lengths = system.constraints.iter().flat_map(|relation| &relation.equations).filter(|e| e.unit == Unit::Length);
-    for equation in lengths {
+    let equations = system.constraints.iter().flat_map(|relation| &relation.equations);
+    for equation in equations.filter(|equation| equation.unit == Unit::Length && equation.role != Role::Bound) {
         let sides = equation.residual.args_of(Op::Sub).unwrap_or_default();
         let measured = sides.first().filter(|side| side.is_distance()).map(|_| sides);
         let lengths = measured.into_iter().flatten().chain([&equation.residual]).map(|length| length.guess().abs());

@@ -7,14 +7,15 @@ use crate::diagnosis::motion::{self, Freedom};
 use crate::diagnosis::{freedom, redundancy};
 use crate::model::expr::Expr;
 use crate::model::op::Op;
-use crate::model::system::{ConstraintId, ObjectId, System};
+use crate::model::relation::Role;
+use crate::model::system::{ConstraintId, Effort, ObjectId, ObjectKind, System};
 use crate::model::tape::Sides;
 use crate::model::vector::Vector;
 use crate::network::{Network, Row, extent_of, sorted};
 use crate::plan::cluster::Clusters;
 use crate::plan::place::Method;
 use crate::plan::{Choices, Plan};
-use crate::{Drag, Position};
+use crate::{Branch, Change, Drag, Position};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Status {
@@ -38,7 +39,7 @@ pub enum Share {
 /// One step of a plan.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stage {
-    /// What it places, in order. Empty for a check, and for a line drawn only to construct others.
+    /// What it places, in order. Empty for a check, and for what is drawn only to construct other things.
     pub objects: Vec<ObjectId>,
     pub share: Share,
     pub constraints: Vec<ConstraintId>,
@@ -105,7 +106,12 @@ impl Solution {
     }
 
     fn plan_active(&mut self) {
-        self.plan = Plan::find_thoroughly(&self.network, &self.clusters.repeats);
+        let repeats = &self.clusters.repeats;
+        let mut plan = Plan::first(&mut self.network, repeats);
+        if self.network.system.effort != Effort::Glance {
+            plan = plan.confirmed(&self.network, repeats);
+        }
+        self.plan = plan;
         self.position = self.position_of(&self.plan);
     }
 
@@ -122,7 +128,6 @@ impl Solution {
         let mut network = self.network.clone();
         if !self.clusters.leaders.is_empty() {
             network.activate(&self.active);
-            network.guesses.clone_from(&self.network.guesses);
         }
         network
     }
@@ -133,7 +138,7 @@ impl Solution {
         for &id in &self.tolerated {
             network.rows.extend(network.system.constraints[id].equations.iter().map(|e| Row::new(e, Some(id))));
         }
-        let rows: Vec<u32> = (0..network.rows.len() as u32).collect();
+        let rows: Vec<u32> = network.live_rows().collect();
         let effective = redundancy::effective(&network, &self.plan, &self.position.values, &rows);
         self.tolerated.iter().copied().filter(|id| effective.as_ref().is_none_or(|list| list.contains(id))).collect()
     }
@@ -141,17 +146,17 @@ impl Solution {
     fn conclude(&mut self) {
         self.freedoms = OnceLock::new();
         let (network, plan) = (&self.network, &self.plan);
-        self.status = if let Some(conflict) = conflict::explain(network, plan, &self.active) {
+        let explains = network.system.effort == Effort::Diagnosis;
+        self.status = if explains && let Some(conflict) = conflict::explain(network, plan, &self.active) {
             Status::Conflict(conflict)
         } else if let Some(failure) = plan.failures.first() {
             Status::Unsolved(network.constraints_of(failure.rows.iter().copied()))
         } else if let Some(&id) = self.tolerated.iter().find(|&&id| !self.agrees(id, &self.position)) {
-            Status::Conflict(conflict::explain_tolerant(
-                network,
-                plan,
-                id,
-                conflict::worst(network, id, &self.position.values),
-            ))
+            let miss = conflict::worst(network, id, &self.position.values);
+            match explains {
+                true => Status::Conflict(conflict::explain_tolerant(network, plan, id, miss)),
+                false => Status::Unsolved(vec![id]),
+            }
         } else {
             Status::Solved
         };
@@ -206,6 +211,59 @@ impl Solution {
         }
     }
 
+    /// What a solve with all its effort gives. That is this one, if it is solved.
+    #[must_use]
+    pub fn insisted(mut self) -> Solution {
+        let effort = std::mem::take(&mut self.network.system.effort);
+        if self.status == Status::Solved || effort == Effort::Diagnosis { self } else { self.network.system.solve() }
+    }
+
+    /// The sides and senses of the answer.
+    pub fn branch(&self) -> Branch {
+        Branch::new(&self.network, &self.clusters, &self.plan.values)
+    }
+
+    /// How the answer differs from one that the same figure has with other dimensions.
+    pub fn change_from(&self, other: &Branch) -> Change {
+        self.branch().change_from(other, &self.plan)
+    }
+
+    /// Goes over to the answer that has the sides and senses of `branch`, and says whether there is one.
+    pub fn keep(&mut self, branch: &Branch) -> bool {
+        const WORK: usize = 2_000_000;
+        let (network, limit) = (&self.network, self.network.work.done() + WORK);
+        let mut plan = Plan::with_choices(network, &self.clusters.repeats, Choices::new());
+        while let Some(step) = Branch::new(network, &self.clusters, &plan.values).change_from(branch, &plan).flipped {
+            let Some(choices) = plan.next_choice(step, &plan.choices).filter(|_| network.has_time(limit)) else {
+                return false;
+            };
+            plan = Plan::with_choices(network, &self.clusters.repeats, choices);
+        }
+        if !plan.failures.is_empty() {
+            return false;
+        }
+        (self.position, self.plan) = (self.position_of(&plan), plan);
+        self.conclude();
+        self.status == Status::Solved
+    }
+
+    /// Where the figure stands once it has slid along its freedoms, to bring `formulas` as near to `target` as they come.
+    pub fn slid(&self, formulas: &[Expr], target: &[f64]) -> Position {
+        let (network, mut values) = (self.plain_network(), self.position.values.clone());
+        values.resize(network.guesses.len(), 0.0);
+        crate::drag::slide(network, formulas, target, &mut values);
+        Position::new(values)
+    }
+
+    /// The inequalities that the answer only just meets, in order.
+    pub fn binding(&self) -> Vec<ConstraintId> {
+        let network = &self.network;
+        let bounds = network.live_rows().filter(|&row| network.row(row).role == Role::Bound);
+        let tight =
+            bounds.filter(|row| self.status == Status::Solved && network.all_hold(&[row + 1], &self.plan.values));
+        network.constraints_of(tight)
+    }
+
     /// Lets go of the flag of [`System::cancel_on`], which may then be raised for other work.
     pub fn ignore_cancel(&mut self) {
         self.network.system.cancel = None;
@@ -242,12 +300,17 @@ impl Solution {
     /// Whether any constraint depends on a [`System::dimension`].
     pub fn reads_dimension(&self) -> bool {
         let mut bound = (0..self.system().constraint_count()).flat_map(|id| self.system().bound_by(id));
-        bound.any(|object| self.system().kind(object) == crate::ObjectKind::Dimension)
+        bound.any(|object| self.system().kind(object) == ObjectKind::Dimension)
     }
 
     /// Whether no answer was found until some step took other than its least disturbing solution.
     pub fn changed_sides(&self) -> bool {
-        self.status == Status::Solved && !self.plan.choices.is_empty()
+        // Which way a helper line points is no side of the figure's.
+        let is_sense =
+            |&variable: &u32| self.network.kind(variable) == ObjectKind::Helper && self.network.turns(variable);
+        let steps = self.plan.choices.keys().filter_map(|&first| self.plan.step_of(first));
+        self.status == Status::Solved
+            && steps.into_iter().any(|step| !self.plan.steps[step].variables.iter().all(is_sense))
     }
 
     /// How many steps needed iteration.
@@ -303,11 +366,15 @@ impl Solution {
     /// The plan, in the order in which it runs.
     pub fn stages(&self) -> Vec<Stage> {
         let network = &self.network;
+        let deciding = |step: &crate::plan::Step| -> Vec<u32> {
+            let is_check = |row: &u32| step.spent.contains(row) || network.row(*row).role == Role::Span;
+            step.rows.iter().copied().filter(|row| !is_check(row)).collect()
+        };
         let stage = |(index, step): (usize, &crate::plan::Step)| Stage {
             objects: network.system.owners(step.variables.iter().copied()),
             share: self.share(index),
-            constraints: network.constraints_of(step.rows.iter().copied()),
-            after: self.plan.sources(network, &step.rows).into_iter().filter(|&source| source != index).collect(),
+            constraints: network.constraints_of(deciding(step)),
+            after: self.plan.sources(network, &deciding(step)).into_iter().filter(|&source| source != index).collect(),
             method: step.placed.method,
             solutions: step.placed.solutions,
             freedoms: self.step_freedoms()[index],

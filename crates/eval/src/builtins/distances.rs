@@ -10,7 +10,7 @@ use quadra_proximity::Scene;
 pub const ALL: &[Builtin] = &[
     Builtin {
         signature: "distance(a, b)",
-        doc: "The least distance between two points, lines, planes or faces. Lines have no ends, and a face counts as its whole surface, so things that cross are 0 apart.",
+        doc: "The least distance between two points, lines, circles, planes or faces. Lines have no ends, an arc counts as its circle, and a face as its whole surface, so things that cross are 0 apart.",
         example: "check distance([0, 0], [3, 4]) == 5\ncheck distance(cylinder(2, 1).side, [5, 0, 40]) == 3",
         run: distance,
     },
@@ -40,6 +40,9 @@ fn distance(call: &mut Call) -> Result<Value> {
         return between_flats(call, a, b).map(Value::from);
     }
     call.spend(50)?;
+    if let Some(gap) = crate::solve::gap_to_circle(call.value("a"), call.value("b")) {
+        return Ok(gap.into());
+    }
     Ok(contact::distance(&feature(call, "a")?, &feature(call, "b")?).into())
 }
 

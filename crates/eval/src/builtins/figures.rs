@@ -38,8 +38,8 @@ pub const ALL: &[Builtin] = &[
     },
     Builtin {
         signature: "arc(center, from, to)",
-        doc: "The arc about `center` that runs anticlockwise between two points of the x-y plane. It has `.center`, `.from`, `.to` and `.radius`.",
-        example: "check arc([0, 0], [5, 0], [0, 5]).radius == 5",
+        doc: "The arc about `center` that runs anticlockwise between two points of the x-y plane. It has `.center`, `.from`, `.to`, `.radius`, `.length`, and a `.sweep` of up to 360 degrees.",
+        example: "check arc([0, 0], [5, 0], [0, 5]).radius == 5\ncheck arc([0, 0], [5, 0], [0, -5]).sweep == 270",
         run: arc,
     },
     Builtin {
@@ -70,7 +70,7 @@ fn arc(call: &mut Call) -> Result<Value> {
         return Err(call.error("from", "an arc cannot start at its centre"));
     }
     // An outline holds its arcs to the model's tolerance; this only catches plain mistakes where they are made.
-    if (start - end).abs() > 1e-6 * start.max(center.amax()) {
+    if (start - end).abs() > 1e-6 * start.max(center.amax()) && !call.ev.frame.solve.is_guessing() {
         let [start, end] = [start, end].map(wording::number);
         return Err(Error::new(format!(
             "the ends of an arc must be equally far from its centre, but are {start} and {end} from it"

@@ -35,6 +35,7 @@ static TOPICS: &[(&str, &[Builtin])] = &[
     ("Distances and angles", distances::ALL),
     ("Lines, planes and circles", figures::ALL),
     ("Constraints", solve::constraints::ALL),
+    ("Joints", solve::joints::ALL),
     ("Vectors", vectors::ALL),
     ("Lists and text", lists::ALL),
     ("Mathematics", maths::ALL),

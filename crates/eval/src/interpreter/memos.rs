@@ -1,12 +1,12 @@
 //! Incremental evaluation: each top-level statement keeps its result, with what it read to get there.
 
 use super::Evaluator;
-use crate::program::ModuleId;
-use crate::{Effects, Error, Result, Tag, Value, wording};
+use crate::program::{MAIN, ModuleId};
+use crate::{Effects, Error, Parameter, Program, Result, Tag, Value, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
 use quadra_syntax::{ItemId, Name, Span};
-use rustc_hash::FxHashMap;
-use std::sync::Arc;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, Weak};
 
 /// Changes whenever a value may have.
 pub(super) type Version = u64;
@@ -33,6 +33,8 @@ enum Read {
     Skipped(ModuleId, Name, ItemId),
     /// A message names this step by its line and column.
     Position(Tag, String),
+    /// It was evaluated for other values of the parameters too, so any edit may change it.
+    Program(Weak<Program>),
 }
 
 #[derive(Default)]
@@ -59,13 +61,13 @@ impl Memo {
     pub(super) fn names_read(&self) -> impl Iterator<Item = Name> {
         self.reads.iter().filter_map(|read| match *read {
             Read::Name(_, name, _) | Read::Skipped(_, name, _) => Some(name),
-            Read::Position(..) => None,
+            Read::Position(..) | Read::Program(_) => None,
         })
     }
 
     /// Whether it depends on more than the names that it read.
     pub(super) fn is_volatile(&self) -> bool {
-        self.reads.iter().any(|read| matches!(read, Read::Position(..) | Read::Name(.., UNSETTLED)))
+        self.reads.iter().any(|read| matches!(read, Read::Position(..) | Read::Program(_) | Read::Name(.., UNSETTLED)))
     }
 }
 
@@ -93,6 +95,7 @@ impl Evaluator {
         !matches!(memo.statement.kind, StmtKind::Use { .. })
             && memo.reads.iter().all(|read| match read {
                 Read::Position(tag, name) => tag.name(&self.program) == *name,
+                Read::Program(program) => program.as_ptr() == Arc::as_ptr(&self.program),
                 Read::Skipped(module, name, item) => self.program.modules[*module]
                     .definition(*name)
                     .is_some_and(|statement| statement.span.item == *item),
@@ -163,6 +166,30 @@ impl Evaluator {
         };
         self.frame.reads.in_order.push(Read::Name(module, name, version));
         value.inspect(|value| drop(self.frame.reads.values.insert((module, name), value.clone())))
+    }
+
+    /// The main script's parameters that the current statement has read so far, itself or through other names.
+    pub(crate) fn parameters_read(&self) -> Vec<Parameter> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending: Vec<&Read> = self.frame.reads.in_order.iter().collect();
+        while let Some(read) = pending.pop() {
+            if let &Read::Name(MAIN, name, _) = read
+                && seen.insert(name)
+                && let Some(memo) = self.program.definition(name).and_then(|own| self.memos.current(own.span.item))
+            {
+                found.extend(memo.effects.parameter.as_deref().cloned());
+                pending.extend(&memo.reads);
+            }
+        }
+        found
+    }
+
+    /// Makes the current statement depend on the whole way from these parameters' defaults to their values.
+    pub(crate) fn note_way_from_defaults(&mut self, parameters: &[Parameter]) -> Result<()> {
+        if !matches!(self.frame.reads.in_order.last(), Some(Read::Program(_))) {
+            self.frame.reads.in_order.push(Read::Program(Arc::downgrade(&self.program)));
+        }
+        parameters.iter().try_for_each(|parameter| self.global(MAIN, parameter.name, parameter.span).map(drop))
     }
 
     /// Makes the current statement one that is computed again on every run.

@@ -37,6 +37,7 @@ pub struct Evaluator {
     pub(crate) dragged: Option<solve::Dragged>,
     /// It answers for its `solve`.
     pub(crate) compiled: Option<solve::Compiled>,
+    pub(crate) branches: solve::Branches,
     pub(crate) memos: store::Store,
     /// An expression that is being evaluated on its own, for messages to quote.
     pub(crate) input: Option<Arc<Script>>,
@@ -46,7 +47,7 @@ pub struct Evaluator {
     pub(crate) frame: Frame,
     /// The definitions under evaluation, outermost first.
     pending: Vec<Ident>,
-    work: u64,
+    pub(crate) work: u64,
     next_look: u64,
     depth: usize,
     call_depth: usize,
@@ -81,6 +82,7 @@ impl Evaluator {
             keeps_plans: true,
             dragged: None,
             compiled: None,
+            branches: solve::Branches::default(),
             memos: store::Store::default(),
             input: None,
             cancel: Arc::default(),

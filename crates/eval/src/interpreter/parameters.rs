@@ -39,7 +39,8 @@ impl Evaluator {
         let amounts = self.deviations.iter().filter(|deviation| deviation.0 == name).map(|deviation| deviation.1);
         let value = if is_nominal { value } else { deviated(&value, &mut amounts.peekable())? };
         let mut parameter = Parameter { name, span, value, default, range: None, choices: None, tolerance: None };
-        let allowed = if is_nominal { self.constrain(&mut parameter, param, env) } else { Ok(()) };
+        let is_held = is_nominal && !self.branches.is_on_the_way();
+        let allowed = if is_held { self.constrain(&mut parameter, param, env) } else { Ok(()) };
         let value = parameter.value.clone();
         self.frame.effects.parameter = Some(Box::new(parameter));
         allowed.map(|()| if env.module == MAIN { crate::solve::dragged(self, name, value) } else { value })

@@ -72,7 +72,9 @@ pub const ALL: &[Builtin] = &[
 ];
 
 pub(super) fn is_one(name: &str) -> bool {
-    ALL.iter().any(|builtin| builtin.signature.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')))
+    ALL.iter()
+        .chain(super::joints::ALL)
+        .any(|builtin| builtin.signature.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')))
 }
 
 fn state(call: &mut Call, relate: impl FnOnce(&mut Arguments) -> Result<Relation>) -> Result<Value> {

@@ -40,6 +40,12 @@ impl Model {
             let place = || format!("~ at {}", Tag { label: None, span: unknown.span }.name(program));
             unknown.objects.clone().for_each(|object| _ = names[object].get_or_insert_with(place));
         }
+        for (angle, tag) in &self.hinges {
+            system
+                .objects_in([angle])
+                .iter()
+                .for_each(|&own| names[own] = Some(format!("{}.angle", tag.name(program))));
+        }
         self.parts.iter().for_each(|(instance, body)| names[body.object] = Some(instance.path()));
         names.into_iter().map(Option::unwrap_or_default).collect()
     }
@@ -153,7 +159,7 @@ fn subject(model: &Model, stage: &Stage, names: &[String]) -> String {
     let is_part = stage.objects.iter().any(|&object| model.solution.system().kind(object) == ObjectKind::Body);
     match (stage.objects.is_empty(), stage.share) {
         (true, _) if stage.method == Method::Check => "nothing new".into(),
-        (true, _) => "a construction line".into(),
+        (true, _) => "construction geometry".into(),
         (false, Share::Direction) => format!("the {} of {objects}", if is_part { "attitude" } else { "direction" }),
         (false, Share::Part) => format!("part of {objects}"),
         (false, Share::Rest) => objects,
@@ -198,6 +204,7 @@ pub fn plan_text(record: &Record, program: &Program) -> String {
     let mut notes = Vec::new();
     notes.extend((stages.len() > MOST_STEPS).then(|| format!("and {} more steps", stages.len() - MOST_STEPS)));
     notes.extend((!record.redundant.is_empty()).then(|| format!("redundant: {}", listed(&record.redundant))));
+    notes.extend((!record.binding.is_empty()).then(|| format!("at their limits: {}", listed(&record.binding))));
     match record.status {
         Status::Conflict => notes.push(format!("stopped at a conflict: {}", listed(&record.conflict))),
         Status::Unsolved => notes.push("stopped where the iteration did not converge".into()),

@@ -135,11 +135,11 @@ impl<'a, 'b> Arguments<'a, 'b> {
     }
 
     /// A vector, a directed line, or a normal or axis.
-    pub fn direction(&mut self, position: usize) -> Result<Vector> {
+    pub fn direction(&mut self, position: usize) -> Result<Line> {
         match (self.figure(position), self.value(position)) {
-            (Ok(Figure::Point(vector)), Value::List(_)) => Ok(vector),
-            (Ok(Figure::Line(line)), _) => Ok(line.span().clone()),
-            (Ok(Figure::Plane(plane)), _) => Ok(plane.normal),
+            (Ok(Figure::Point(vector)), Value::List(_)) => Ok(Line::to_point(vector)),
+            (Ok(Figure::Line(line)), _) => Ok(line),
+            (Ok(Figure::Plane(plane)), _) => Ok(Line::along(plane.point, plane.normal)),
             _ => {
                 Err(self
                     .mismatch(position, "a direction: a vector, a line, a plane, or a face with a normal or an axis"))
@@ -182,11 +182,11 @@ impl<'a, 'b> Arguments<'a, 'b> {
             "distance" => self.distance()?,
             "angle" if self.is_given(2) => {
                 let (a, corner, c) = (self.point(0)?, self.point(1)?, self.point(2)?);
-                a.minus(&corner).angle_to(&c.minus(&corner))
+                Line::through(corner.clone(), a).angle_to(&Line::through(corner, c))
             }
             "angle" => self.direction(0)?.angle_to(&self.direction(1)?),
             "slope" => match self.figure(0) {
-                Ok(Figure::Line(line)) => line.span().at(1).atan2(&line.span().at(0)),
+                Ok(Figure::Line(line)) => line.slope(),
                 _ => return Err(self.mismatch(0, "a line")),
             },
             _ => return Ok(None),
@@ -213,7 +213,7 @@ impl<'a, 'b> Arguments<'a, 'b> {
         let home = self.home;
         let form = match name {
             "sum" => return self.sum().map(Some),
-            "unit" => return symbolic::vector_value(self.vector(0)?.unit(), home).map(Some),
+            "unit" => return symbolic::vector_value(Line::to_point(self.vector(0)?).direction, home).map(Some),
             "cross" => {
                 let (u, v) = (self.point_of(0, 2..=3)?, self.point_of(1, 2..=3)?);
                 return symbolic::vector_value(u.padded(3).wedge(&v), home).map(Some);
@@ -307,7 +307,15 @@ impl<'a, 'b> Arguments<'a, 'b> {
 pub(super) fn round_arc(system: &mut quadra_solver::System, points: [Vector; 3]) -> Form {
     let [from, to] = [&points[1], &points[2]].map(|end| quadra_solver::distance(end, &points[0]));
     system.imply(Relation::equal(&to, &from));
+    system.keep_positive(&from);
     symbolic::arc_form(points)
+}
+
+/// The distance from a known circle or arc to a known point, line or other circle of its plane.
+pub(crate) fn gap_to_circle(a: &Value, b: &Value) -> Option<f64> {
+    let (a, b) = (symbolic::figure(a)?, symbolic::figure(b)?);
+    let has_circle = [&a, &b].iter().any(|figure| matches!(figure, Figure::Circle(_)));
+    Some(a.distance(&b).filter(|_| has_circle && a.dimension() == b.dimension())?.known()?.max(0.0))
 }
 
 /// The plane lies in space, but no other dimensions mix.

@@ -4,24 +4,28 @@
 //! closes, they are solved and become plain values again, and a [`Model`] keeps what the REPL and the viewer need.
 
 mod block;
+mod branch;
 mod compiled;
 pub(crate) mod constraints;
 mod dragged;
 mod explain;
 mod functions;
+pub(crate) mod joints;
 mod model;
 mod motion;
 mod operators;
 mod parts;
+mod pose;
 mod report;
 mod symbolic;
 mod watch;
 
 pub(crate) use block::{block, step, unknown};
+pub(crate) use branch::Branches;
 pub use compiled::Compiled;
 pub(crate) use dragged::{Dragged, dragged, drive};
 pub use explain::{graphviz, plan_text};
-pub(crate) use functions::call;
+pub(crate) use functions::{call, gap_to_circle};
 pub use model::{Constraint, Model, Standing, Unknown};
 pub(crate) use motion::moved_record;
 pub(crate) use operators::{binary, member, unary, within};
@@ -43,12 +47,18 @@ pub struct State {
     item: Option<ItemId>,
     /// The solves of this statement's last evaluation, whose plans may serve again.
     earlier: VecDeque<Arc<Model>>,
+    way: branch::Progress,
 }
 
 impl State {
     pub(crate) fn begin(&mut self, statement: &Stmt, earlier: &[Record]) {
         self.item = Some(statement.span.item);
         self.earlier = earlier.iter().map(|record| record.model.clone()).collect();
+    }
+
+    /// Whether the guess after a `~` is being evaluated.
+    pub(crate) fn is_guessing(&self) -> bool {
+        self.open.as_ref().is_some_and(|open| open.is_guessing)
     }
 
     /// `what` is the word that needs one.
@@ -78,6 +88,8 @@ pub struct Record {
     /// In source order. A statement that gave several constraints is here once.
     pub redundant: Vec<Tag>,
     pub conflict: Vec<Tag>,
+    /// The inequalities and limits that the answer only just meets.
+    pub binding: Vec<Tag>,
     pub numeric_blocks: usize,
     pub model: Arc<Model>,
     /// The answer came from a [`Compiled`] model.

@@ -1,6 +1,7 @@
 //! A closed `solve`, for whoever shows it or edits it: its unknowns, figures and constraints, and how to move them.
 
 use super::block::Open;
+use super::pose::{self, Tracker};
 use super::symbolic::{self, Form, Home, Reading};
 use crate::interpreter::Env;
 use crate::shape::{Face, Instance};
@@ -87,6 +88,11 @@ pub struct Model {
     pub(super) parts: Vec<(Instance, Body)>,
     pub(super) part_index: FxHashMap<Instance, usize>,
     pub(super) solution: Solution,
+    pub(super) tracker: Tracker,
+    /// The angles that hinges have made unknown.
+    pub(super) hinges: Vec<(quadra_solver::Expr, Tag)>,
+    /// Why the answer that the guesses show could not be kept, if it could not.
+    pub(super) loss: Option<super::branch::Loss>,
     home: Home,
     redundant: OnceLock<Vec<ConstraintId>>,
     free: OnceLock<Vec<ObjectId>>,
@@ -95,7 +101,7 @@ pub struct Model {
 impl Model {
     /// Makes the diagnoses that every solve reports, while they can still be cancelled.
     pub(super) fn new(tag: Tag, open: Open, definitions: Vec<(Name, Value)>, mut solution: Solution) -> Model {
-        let Open { home, is_step, parts, part_index, unknowns, constraints, skipped, .. } = open;
+        let Open { home, is_step, parts, part_index, unknowns, constraints, skipped, tracker, hinges, .. } = open;
         let (redundant, free) = (solution.redundant().into(), OnceLock::new());
         solution.ignore_cancel();
         Model {
@@ -108,6 +114,9 @@ impl Model {
             parts,
             part_index,
             solution,
+            tracker,
+            hinges,
+            loss: None,
             home,
             redundant,
             free,
@@ -155,22 +164,15 @@ impl Model {
 
     /// From where a part stood before the step to `position`.
     pub fn motion(&self, part: &Instance, position: &Position) -> Motion {
-        self.part_index.get(part).map_or(Motion::IDENTITY, |&index| position.motion(&self.parts[index].1))
+        let Some(&index) = self.part_index.get(part) else { return Motion::IDENTITY };
+        let onwards = position.motion(&self.parts[index].1);
+        self.tracker.lifts.get(index).filter(|_| self.tracker.is_guided()).map_or(onwards, |lift| lift.then(&onwards))
     }
 
     /// The moves that bring the wanted parts to `position`, when they are made in this order.
-    #[expect(clippy::mutable_key_type, reason = "an instance hashes by identity")]
     pub fn moves(&self, position: &Position, is_wanted: impl Fn(ObjectId) -> bool) -> Vec<(&Instance, Motion)> {
         let wanted = self.parts().filter(|part| is_wanted(part.1));
-        let mut moves: Vec<_> = wanted.map(|(part, _)| (part, self.motion(part, position))).collect();
-        let whole: FxHashMap<&Instance, Motion> = moves.iter().copied().collect();
-        moves.sort_by_cached_key(|(part, _)| part.ancestry().len());
-        for (part, motion) in &mut moves {
-            // A part within another has moved with it already.
-            let outer = part.ancestry().iter().skip(1).find_map(|above| whole.get(above).copied());
-            *motion = outer.map_or(*motion, |outer| outer.inverse().then(motion));
-        }
-        moves
+        pose::in_turn(wanted.map(|(part, _)| (part, self.motion(part, position))).collect())
     }
 
     /// The numbers, points, lines, circles, arcs and planes among the definitions, each with its path, as `p[2]`.

@@ -48,9 +48,16 @@ pub(crate) fn binary(ev: &mut Evaluator, op: BinaryOp, left: Value, right: Value
             return List::new(vec![left, right]).map(Value::List);
         }
         And | Or => return Err(Error::new(format!("`{}` cannot choose by what is not solved yet", op.symbol()))),
+        LessOrEqual | GreaterOrEqual if ev.frame.solve.open.is_some() => {
+            let [less, more] = if op == LessOrEqual { [&left, &right] } else { [&right, &left] }.map(|side| {
+                symbolic::number(side).ok_or_else(|| side.mismatch(&format!("`{}` needs a number", op.symbol())))
+            });
+            let relation = Relation::at_most(&less?, &more?);
+            return Ok(constraint(Statement { kind: op.symbol(), ..Statement::equation(relation) }, home));
+        }
         NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => {
             return Err(Error::new(format!("`{}` cannot compare what is not solved yet", op.symbol()))
-                .help("only `==` states a constraint: let the guess show the side, and `check` it after the block"));
+                .help("only `==`, `<=` and `>=` state constraints, since an answer may lie on its limit"));
         }
         At => return Placement::of(&right).ok_or_else(|| right.mismatch("`at` needs a motion"))?.moved(&left, home),
         _ => {}
@@ -181,6 +188,14 @@ pub(super) fn of_symbolic(form: &Form, word: &str, home: Home) -> Result<Option<
         (Form::Motion(motion), "translation") => &motion.shift,
         (Form::Circle(circle), "radius") => return Ok(Some(Form::Number(circle.radius.clone()).value(home))),
         (Form::Arc(arc), "radius") => return Ok(Some(Form::Number(arc.0.radius.clone()).value(home))),
+        (Form::Arc(arc), "sweep" | "length") => {
+            let sweep = arc.0.sweep(&arc.1[0], &arc.1[1]);
+            let measure = if word == "sweep" { sweep } else { sweep * (&arc.0.radius * 1f64.to_radians()) };
+            return Ok(Some(Form::Number(measure).value(home)));
+        }
+        (Form::Joint(joint), _) if word == joint.word() => {
+            return Ok(Some(Form::Number(joint.value.clone()).value(home)));
+        }
         (Form::Motion(motion), "rotation") => {
             return Ok(Some(Form::Motion(Box::new(motion.rotation_part())).value(home)));
         }

@@ -3,7 +3,7 @@
 use super::block::Open;
 use super::constraints::stated;
 use super::functions::Arguments;
-use super::symbolic;
+use super::{pose, symbolic};
 use crate::builtins::Call;
 use crate::shape::Instance;
 use crate::{Error, Result, Value};
@@ -25,9 +25,19 @@ impl Open {
                 Some(bounds) => (bounds.center(), placement.vector(bounds.high - bounds.low).norm() / 2.0),
                 None => (Vec3::zeros(), 0.0),
             };
+            let points = self.tracker.start_part(instance, placement.point(center), radius);
+            let body = self.system.body(points[0], radius);
+            self.tracker.follow_part(&body, points);
             self.part_index.insert(instance.clone(), self.parts.len());
-            self.parts.push((instance.clone(), self.system.body(placement.point(center), radius)));
+            self.parts.push((instance.clone(), body));
         }
+    }
+
+    /// Moves the parts to where they start from, or with `back` to where they stood.
+    pub(super) fn lift_parts(&self, back: bool) -> Result<()> {
+        let lifts = self.tracker.lifts.iter().map(|lift| if back { lift.inverse() } else { *lift });
+        let moves = self.parts.iter().map(|part| &part.0).zip(lifts);
+        if self.tracker.is_guided() { pose::move_each(moves.collect()) } else { Ok(()) }
     }
 
     /// The part that a face or a solid moves with: the innermost, where one lies within another.
@@ -124,11 +134,11 @@ pub(super) fn joint(arguments: &mut Arguments) -> Result<Option<Value>> {
         }
         "coaxial" => {
             // Once it has been turned over, a part is not to be turned over again.
-            let is_check = arguments.call.ev.frame.solve.open.as_ref().is_some_and(|open| open.is_check);
+            let is_over = arguments.call.ev.frame.solve.open.as_ref().is_some_and(|open| open.tracker.is_guided());
             Relation::coaxial(
                 &arguments.face(0)?,
                 &directed(arguments, 1)?,
-                arguments.call.get::<bool>("flip")? && !is_check,
+                arguments.call.get::<bool>("flip")? && !is_over,
             )
         }
         _ => {

@@ -1,5 +1,6 @@
 //! The record of a `solve`, and its diagnostics.
 
+use super::branch::Loss;
 use super::{Constraint, Model, Record, Status};
 use crate::{Evaluator, Program, Tag, wording};
 use quadra_solver::{Conflict, ConstraintId, Miss, Unit};
@@ -24,6 +25,7 @@ pub(super) fn record(ev: &Evaluator, model: &Arc<Model>) -> Record {
         dof: solution.dof(),
         redundant: tags(&ev.program, &model.constraints, model.redundant()),
         conflict: tags(&ev.program, &model.constraints, conflict),
+        binding: tags(&ev.program, &model.constraints, &solution.binding()),
         numeric_blocks: solution.numeric_blocks(),
         model: model.clone(),
         is_compiled: ev.compiled.as_ref().is_some_and(|compiled| std::ptr::eq(compiled.model(), &**model)),
@@ -40,8 +42,13 @@ pub(super) fn tags(program: &Program, all: &[Constraint], constraints: &[Constra
 
 pub(super) fn diagnose(ev: &mut Evaluator, record: &Record) {
     let model = &record.model;
-    let diagnostic = match model.solution.status() {
-        quadra_solver::Status::Solved if model.solution.changed_sides() => {
+    let mut diagnostic = match model.solution.status() {
+        quadra_solver::Status::Solved if matches!(model.loss, Some(Loss::TooFar)) => {
+            Diagnostic::warning("the parameters are too far from their defaults for the hinges' turns to be counted")
+                .at(model.tag.span)
+                .help("drive the first hinge with `angle = ...`, or move the defaults nearer")
+        }
+        quadra_solver::Status::Solved if model.solution.changed_sides() || model.loss.is_some() => {
             Diagnostic::warning("no answer keeps all the sides that the guesses show, so this one changes a side")
                 .at(model.tag.span)
                 .help("if it is the answer that you want, move the guesses nearer to it")
@@ -55,6 +62,9 @@ pub(super) fn diagnose(ev: &mut Evaluator, record: &Record) {
             tags.iter().take(MOST_LABELS).fold(error, |error, tag| error.label(tag.span, "not met"))
         }
     };
+    if let Some(Loss::Ends(Some(values))) = &model.loss {
+        diagnostic.message += &format!("; the branch that is drawn ends at {values}");
+    }
     ev.report(diagnostic);
 }
 
@@ -73,9 +83,10 @@ fn in_conflict(ev: &mut Evaluator, record: &Record, conflict: &Conflict) -> Diag
         (count, statements) if count == statements => format!("the constraints {names} cannot all hold"),
         (count, _) => format!("{count} of the constraints from {names} cannot all hold"),
     };
-    let by = conflict
-        .miss
-        .map(|miss| format!(": {} by {}", if count == 1 { "it misses" } else { "they miss" }, amount(miss)));
+    let by = match conflict.miss {
+        Some(miss) => Some(format!(": {} by {}", if count == 1 { "it misses" } else { "they miss" }, amount(miss))),
+        None => conflict.collapses.then(|| ": a line would have no length, or a radius would be 0".into()),
+    };
     let last = conflict.miss.map(|miss| model.constraints[miss.constraint].tag).or(record.conflict.last().copied());
     let help = match (count, conflict.minimal) {
         (0, _) => "a radius must be more than 0, and an arc's ends equally far from its centre",

@@ -5,7 +5,7 @@ use crate::value::{self, CircularArc, List, Move, Record};
 use crate::{Error, Result, Value};
 use quadra_geometry::{Motion, Vec2, Vec3};
 use quadra_solver::{Circle, Expr, Figure, Line, Plane, Position, Relation, Vector};
-use quadra_syntax::Span;
+use quadra_syntax::{Name, Span};
 use std::sync::Arc;
 
 /// Tells one `solve` from another.
@@ -30,13 +30,14 @@ pub(super) enum Form {
     Plane(Box<Plane>),
     Motion(Box<Placement>),
     Constraint(Box<Statement>),
+    Joint(Box<super::joints::Joint>),
 }
 
 /// A constraint as a value.
 #[derive(Clone, Debug)]
 pub(super) struct Statement {
     pub relation: Relation,
-    /// The built-in that made it, or `==`.
+    /// The built-in that made it, or its operator.
     pub kind: &'static str,
     /// The figures and faces that a built-in was given.
     pub operands: Vec<(Value, Span)>,
@@ -59,6 +60,7 @@ impl Symbolic {
             Form::Plane(_) => "a plane that is not solved yet",
             Form::Motion(_) => "a motion that is not solved yet",
             Form::Constraint(_) => "a constraint",
+            Form::Joint(_) => "a joint",
         }
     }
 }
@@ -221,6 +223,7 @@ impl Reading<'_> {
                 Move::new(Motion { linear, shift: self.in_space(&placement.shift)? })?
             }
             Form::Constraint(_) => true.into(),
+            Form::Joint(joint) => Record::value(vec![(Name::new(joint.word()), self.number(&joint.value)?.into())])?,
         })
     }
 }

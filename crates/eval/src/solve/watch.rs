@@ -3,6 +3,7 @@
 //! The steps' own graph follows joints between faces. This is for the rest, such as equations.
 
 use super::block::{self, Purpose};
+use super::pose::Pose;
 use super::{Constraint, Model, parts, report};
 use crate::interpreter::Env;
 use crate::steps;
@@ -30,6 +31,8 @@ struct Watched {
     tag: Tag,
     block: Arc<Block>,
     env: Env,
+    /// Where its other unknowns came to stand, such as the angles of hinges that have made whole turns.
+    pose: Pose,
     /// The last step after which it was read.
     seen: Tag,
     /// The step that undid it, and the constraints that no longer hold.
@@ -47,7 +50,16 @@ impl Watch {
             return;
         }
         let tag = model.tag;
-        self.solves.push(Watched { number, tag, block: block.clone(), env: env.clone(), seen: tag, undone: None });
+        let pose = model.tracker.pose_without_parts(model.position());
+        self.solves.push(Watched {
+            number,
+            tag,
+            block: block.clone(),
+            env: env.clone(),
+            pose,
+            seen: tag,
+            undone: None,
+        });
     }
 
     /// After step `number` has moved something.
@@ -88,7 +100,8 @@ impl Watched {
     fn read_again(&mut self, ev: &mut Evaluator, step: Tag) -> usize {
         self.seen = step;
         // In a frame of its own, so that its checks and inner solves are not reported twice.
-        let (read, _) = ev.framed(None, |ev| block::read(ev, Purpose::Check, &self.block, &self.env));
+        let (read, _) =
+            ev.framed(None, |ev| block::read(ev, Purpose::Check, &self.block, &self.env, Some(self.pose.clone())));
         let Some((mut open, _)) = read else { return 0 };
         open.system.cancel_on(ev.cancel.clone());
         self.undone = match open.system.solve().status() {

@@ -42,6 +42,13 @@ pub struct State {
     bodies: Vec<(Shape, Arc<Body>)>,
 }
 
+impl State {
+    /// For a `solve` step that is read again.
+    pub(crate) fn forget_stated(&mut self) {
+        self.stated.iter_mut().for_each(Vec::clear);
+    }
+}
+
 impl Default for State {
     fn default() -> State {
         State {

@@ -158,12 +158,20 @@ impl Arc {
         (self.from - self.center).norm()
     }
 
+    /// In degrees. An arc that ends where it starts goes right round.
+    pub fn sweep(&self) -> f64 {
+        let (back, out) = (self.center - self.from, self.to - self.center);
+        (back.perp(&out) + 0.0).atan2(back.dot(&out)).to_degrees() + 180.0
+    }
+
     pub(super) fn member(&self, word: &str) -> Option<Value> {
         match word {
             "center" => Some(self.center.into()),
             "from" => Some(self.from.into()),
             "to" => Some(self.to.into()),
             "radius" => Some(self.radius().into()),
+            "sweep" => Some(self.sweep().into()),
+            "length" => Some((self.radius() * self.sweep().to_radians()).into()),
             _ => None,
         }
     }

@@ -222,7 +222,7 @@ impl Value {
             Value::Line(_) => &["from", "to", "direction"],
             Value::Plane(_) => &["point", "normal"],
             Value::Circle(_) => &["center", "radius"],
-            Value::Arc(_) => &["center", "from", "to", "radius"],
+            Value::Arc(_) => &["center", "from", "to", "radius", "sweep", "length"],
             Value::Motion(_) => &["rotation", "translation"],
             Value::Face(face) => face.member_names(),
             Value::Shape(shape) => return shape.member_names(),

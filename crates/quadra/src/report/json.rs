@@ -112,6 +112,7 @@ fn solved(record: &solve::Record, program: &Program) -> Json {
         "dof": record.dof,
         "redundant": names(&record.redundant),
         "conflict": names(&record.conflict),
+        "binding": names(&record.binding),
         "numeric_blocks": record.numeric_blocks,
     })
 }

@@ -70,8 +70,8 @@ pub fn solved(record: &solve::Record) -> String {
         solve::Status::Unsolved => "unsolved".into(),
         solve::Status::Solved => {
             let freedom = if record.dof == 0 { "no freedom".into() } else { count(record.dof, "freedom") };
-            let redundant =
-                tally([(record.redundant.len(), "redundant")]).map_or(String::new(), |tally| format!(", {tally}"));
+            let redundant = tally([(record.redundant.len(), "redundant"), (record.binding.len(), "at a limit")])
+                .map_or(String::new(), |tally| format!(", {tally}"));
             format!("solved, {freedom} left{redundant}")
         }
     }

@@ -23,6 +23,8 @@ enum Form {
         y: Poly,
         x: Poly,
     },
+    /// A multiple of such an angle, as the length of an arc is.
+    Multiple(f64, Box<Form>),
     /// Has no such form, which matters only if it is used.
     Other,
 }
@@ -52,10 +54,14 @@ pub fn locus(
         };
         forms.push(form);
     }
-    let poly = match forms.pop()?? {
+    let form = match forms.pop()?? {
+        Form::Multiple(_, angle) => *angle,
+        form => form,
+    };
+    let poly = match form {
         Form::Ratio(ratio) => expansion.clear_roots(ratio.top)?,
         Form::Angle { y, .. } => expansion.clear_roots(y)?,
-        Form::Other => return None,
+        Form::Multiple(..) | Form::Other => return None,
     };
     poly.0.iter().all(|term| term.1.is_finite()).then_some(poly)
 }
@@ -134,6 +140,10 @@ impl Expansion {
             Op::Div if args[1].known().is_some() => return scaled(args[0], 1.0 / args[1].number),
             Op::Add | Op::Sub => {
                 let sign = if op == Op::Add { 1.0 } else { -1.0 };
+                if let (Some(Form::Multiple(factor, angle)), Some(known)) = (args[0].form, args[1].known()) {
+                    let parts = [Arg { form: Some(angle), ..args[0] }, Arg { form: None, number: known / factor }];
+                    return Some(Form::Multiple(*factor, Box::new(self.apply(op, &parts, None)?)));
+                }
                 if args[0].is_angle() || args[1].is_angle() {
                     let (y, x) = args[1].angle()?;
                     return turned(args[0].angle()?, &(y.scaled(sign), x));
@@ -214,7 +224,7 @@ fn scaled(arg: Arg, factor: f64) -> Option<Form> {
     match factor.abs() {
         1.0 => Some(Form::Angle { y: once.0, x: once.1 }),
         2.0 => turned(once.clone(), &once),
-        _ => None,
+        _ => Some(Form::Multiple(factor, Box::new(arg.form()))),
     }
 }
 

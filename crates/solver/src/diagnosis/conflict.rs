@@ -1,15 +1,25 @@
 //! Finds a smallest set of constraints that cannot all hold, by solving subsets.
+//!
+//! To show that a subset has no answer on any branch is slow. So the constraints are first narrowed down by whether they
+//! hold as drawn, and only the set that is left is searched thoroughly. If it has an answer after all, it is widened.
 
 use rustc_hash::FxHashMap;
 
-use crate::model::relation::Unit;
-use crate::model::system::ConstraintId;
+use crate::model::relation::{Role, Unit};
+use crate::model::system::{ConstraintId, Effort};
 use crate::model::tape::Sides;
 use crate::network::{Network, Row, sorted};
-use crate::plan::{Failure, Plan};
+use crate::plan::{Choices, Failure, Plan};
 
 /// How many equations the search may evaluate: a few seconds' worth at most.
 const WORK: usize = 6_000_000;
+
+/// How many of them may go on the other branches of one subset, while it is being narrowed down.
+const TRIAL_WORK: usize = 60_000;
+/// How often a set may be widened and narrowed again.
+const ROUNDS: usize = 4;
+/// A miss below this share of the figure may be only what keeps a line from vanishing.
+const NEARLY: f64 = 1e-3;
 
 /// Constraints that cannot all hold.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +29,8 @@ pub struct Conflict {
     /// Whether any one less was seen to be solvable. It is false only where the search was cut short.
     pub minimal: bool,
     pub miss: Option<Miss>,
+    /// They could hold if a line had no length, or a radius were 0.
+    pub collapses: bool,
 }
 
 /// How near one constraint can come to holding while the others of its conflict hold.
@@ -45,9 +57,51 @@ impl Search {
         self.network.has_time(self.limit)
     }
 
+    /// Changes how hard each subset is tried. What was seen to be solvable stays so.
+    fn take(&mut self, effort: Effort) {
+        self.network.system.effort = effort;
+        self.verdicts.retain(|_, conflicts| !*conflicts);
+        self.limit = self.network.work.done() + WORK;
+    }
+
     fn solve(&mut self, constraints: &[ConstraintId]) -> Plan {
         self.network.activate(constraints);
-        Plan::find(&self.network, &[])
+        let plan = Plan::with_choices(&self.network, &[], Choices::new());
+        match self.network.system.effort {
+            Effort::Glance => plan,
+            Effort::Search => plan.backtracked(&self.network, &[], TRIAL_WORK),
+            Effort::Diagnosis => plan.confirmed(&self.network, &[]),
+        }
+    }
+
+    /// Adds to `set` what its answers break, one constraint at a time, until it has no answer.
+    fn widen(&mut self, mut set: Vec<ConstraintId>, active: &[ConstraintId]) -> Vec<ConstraintId> {
+        while set.len() < active.len() {
+            let plan = self.solve(&set);
+            if !plan.failures.is_empty() {
+                break;
+            }
+            self.verdicts.insert(set.clone(), false);
+            let system = &self.network.system;
+            let bound = sorted(set.iter().flat_map(|&id| system.bound_by(id)));
+            let strangers = |id: &ConstraintId| system.bound_by(*id).iter().filter(|o| !bound.contains(o)).count();
+            let broken = active.iter().copied().filter(|id| !set.contains(id));
+            let broken = broken.filter(|&id| worst(&self.network, id, &plan.values).is_some()).min_by_key(strangers);
+            match broken.filter(|_| self.has_time()) {
+                Some(id) => set = sorted(set.into_iter().chain([id])),
+                None => return active.to_vec(),
+            }
+        }
+        set
+    }
+
+    /// Whether the constraints have an answer once lines and radii may vanish.
+    fn collapses(&mut self, constraints: &[ConstraintId]) -> bool {
+        self.network.activate(constraints);
+        let mut spans = self.network.rows.iter_mut().filter(|row| row.role == Role::Span).peekable();
+        let has_spans = spans.peek().is_some();
+        spans.for_each(|row| row.role = Role::Bound);
+        has_spans && Plan::with_choices(&self.network, &[], Choices::new()).failures.is_empty()
     }
 
     fn conflicts(&mut self, constraints: &[ConstraintId]) -> bool {
@@ -116,7 +170,7 @@ pub fn worst(network: &Network, constraint: ConstraintId, values: &[f64]) -> Opt
     if missed.iter().any(is_reversed) {
         return Some(Miss { constraint, amount: 180.0, unit: Unit::Degrees });
     }
-    missed.retain(Row::binds);
+    missed.retain(|row| row.binds() || row.role == Role::Bound);
     let unit = missed.first()?.unit;
     let squares = missed.iter().filter(|row| row.unit == unit).map(|row| row.tape.value(values, Sides::TRUE).powi(2));
     let amount = Some(squares.sum::<f64>().sqrt()).filter(|amount| amount.is_finite())?;
@@ -132,25 +186,31 @@ pub fn explain(network: &Network, plan: &Plan, active: &[ConstraintId]) -> Optio
     let mut failures = plan.failures.iter().filter(|failure| failure.is_clash()).peekable();
     failures.peek().filter(|_| !network.is_cancelled())?;
     let mut search = Search::new(network);
+    search.take(Effort::Glance);
     let suspects = failures.take(4).map(|failure| suspects(&mut search, network, plan, failure));
     let suspects = suspects.flatten().min_by_key(Vec::len).unwrap_or_else(|| active.to_vec());
-    let (mut constraints, minimal) = search.shrink(suspects);
-    if minimal && active.len() > constraints.len() {
-        constraints = search.improve(active, constraints);
+    let (mut drawn, mut minimal) = search.shrink(suspects);
+    if minimal && active.len() > drawn.len() {
+        drawn = search.improve(active, drawn);
     }
-    let is_shown = if constraints == active {
-        shows_conflict(network, plan, minimal)
-    } else {
-        // Fewer constraints are easier to solve, and then the search only failed to.
-        search.network.activate(&constraints);
-        shows_conflict(&search.network, &Plan::find_thoroughly(&search.network, &[]), minimal)
-    };
-    is_shown.then(|| Conflict { miss: search.miss(&constraints), constraints, minimal })
-}
-
-/// Where the constraints were not narrowed down, iteration is believed only if no choice before it was left untried.
-fn shows_conflict(network: &Network, plan: &Plan, minimal: bool) -> bool {
-    plan.failures.iter().any(Failure::is_clash) && (minimal || plan.is_exhaustive || plan.fails_in_closed_form(network))
+    let mut constraints = drawn;
+    for round in 1..=ROUNDS {
+        search.take(Effort::Diagnosis);
+        let wider = search.widen(constraints.clone(), active);
+        if wider == constraints {
+            break;
+        }
+        search.take(Effort::Search);
+        (constraints, minimal) = if round < ROUNDS { search.shrink(wider) } else { (wider, false) };
+    }
+    // Where nothing was narrowed down, iteration is believed only if no choice before it was left untried.
+    let is_shown = minimal || constraints != active || plan.is_exhaustive || plan.fails_in_closed_form(network);
+    if !is_shown || network.is_cancelled() {
+        return None;
+    }
+    let miss = search.miss(&constraints);
+    let collapses = miss.is_none_or(|miss| miss.amount < NEARLY * network.extent) && search.collapses(&constraints);
+    Some(Conflict { constraints, minimal, miss: miss.filter(|_| !collapses), collapses })
 }
 
 /// The constraints of a failed step, and of as few layers of steps upstream as it takes to make a conflict.
@@ -182,5 +242,5 @@ pub fn explain_tolerant(network: &Network, plan: &Plan, tolerant: ConstraintId, 
     let upstream = plan.upstream(network, &rows).into_iter().flatten().flat_map(|step| plan.steps[step].rows.clone());
     let suspects = sorted(network.constraints_of(upstream).into_iter().chain([tolerant]));
     let (constraints, minimal) = if search.conflicts(&suspects) { search.shrink(suspects) } else { (suspects, false) };
-    Conflict { constraints, minimal, miss }
+    Conflict { constraints, minimal, miss, collapses: false }
 }

@@ -27,7 +27,7 @@ pub fn effective(network: &Network, plan: &Plan, values: &[f64], rows: &[u32]) -
 
 /// Of the `active` constraints, in a figure with so many `freedoms`.
 pub fn redundant(network: &Network, plan: &Plan, active: &[ConstraintId], freedoms: usize) -> Vec<ConstraintId> {
-    let rows: Vec<u32> = (0..network.rows.len() as u32).collect();
+    let rows: Vec<u32> = network.live_rows().filter(|&row| network.row(row).role != Role::Span).collect();
     let kinds = (0..network.guesses.len() as u32).map(|variable| network.kind(variable));
     let unknowns = kinds.filter(|kind| !matches!(kind, ObjectKind::Dimension | ObjectKind::Helper)).count();
     let counted = network.rows.iter().filter(|row| row.role == Role::Counted).count();
@@ -36,6 +36,8 @@ pub fn redundant(network: &Network, plan: &Plan, active: &[ConstraintId], freedo
     let effective = if surplus > 0 { effective(network, plan, &plan.values, &rows) } else { None };
     let is_in = |list: &[ConstraintId], id: &ConstraintId| list.binary_search(id).is_ok();
     // Loci that only just touch lose rank too, but fix the figure: no more can be spared than counting allows.
-    let repeating = stated.iter().rev().filter(|id| effective.as_ref().is_some_and(|effective| !is_in(effective, id)));
+    let limiting = network.constraints_of(rows.iter().copied().filter(|&row| network.row(row).role == Role::Bound));
+    let adds_nothing = |id: &&_| effective.as_ref().is_some_and(|list| !is_in(list, id)) && !is_in(&limiting, id);
+    let repeating = stated.iter().rev().filter(adds_nothing);
     sorted(active.iter().filter(|id| !is_in(&stated, id)).chain(repeating.take(surplus)).copied())
 }

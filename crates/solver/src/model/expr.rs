@@ -1,11 +1,13 @@
 //! Numbers that depend on unknowns.
 
+use std::cell::RefCell;
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::meaning::Meaning;
 use super::op::{Function, Op};
 
 /// A number, or a formula for one. Cheap to clone; arithmetic on known numbers is done at once.
@@ -27,6 +29,10 @@ pub(crate) struct Node {
     pub guess: f64,
     /// Whether an [`Op::Given`] lies at or below it.
     pub conditional: bool,
+    /// What it measures of a line, which its arithmetic no longer shows.
+    pub meaning: Option<Box<Meaning>>,
+    /// Whether a meaning lies at or below it.
+    pub has_meaning: bool,
 }
 
 /// A sum of 100,000 terms is a chain too long to drop by recursion.
@@ -66,7 +72,8 @@ impl Expr {
 
     pub(crate) fn variable(index: u32, guess: f64) -> Expr {
         let op = Op::Variable(index);
-        Expr(Term::Node(Arc::new(Node { op, args: SmallVec::new(), key: combine(op, []), guess, conditional: false })))
+        let (args, key) = (SmallVec::new(), combine(op, []));
+        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional: false, meaning: None, has_meaning: false })))
     }
 
     pub(crate) fn new(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
@@ -80,7 +87,33 @@ impl Expr {
         }
         let key = combine(op, args.iter().map(Expr::key));
         let conditional = op == Op::Given || args.iter().filter_map(Expr::node).any(|node| node.conditional);
-        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional })))
+        let has_meaning = args.iter().any(Expr::has_meaning);
+        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional, meaning: None, has_meaning })))
+    }
+
+    /// The same number, with a note of what it measures. One that is known, or shared with another formula, gets none.
+    pub(crate) fn meaning(mut self, meaning: impl FnOnce() -> Meaning) -> Expr {
+        if let Term::Node(node) = &mut self.0
+            && let Some(node) = Arc::get_mut(node)
+        {
+            (node.meaning, node.has_meaning) = (Some(Box::new(meaning())), true);
+        }
+        self
+    }
+
+    pub(crate) fn has_meaning(&self) -> bool {
+        self.node().is_some_and(|node| node.has_meaning)
+    }
+
+    /// Whether it is a known number or a bare variable.
+    pub(crate) fn is_leaf(&self) -> bool {
+        self.node().is_none_or(|node| node.args.is_empty())
+    }
+
+    /// What is left and right of the minus sign, for a formula read as a difference.
+    pub(crate) fn sides(&self) -> [&Expr; 2] {
+        static ZERO: Expr = Expr::ZERO;
+        self.args_of(Op::Sub).map_or([self, &ZERO], |sides| [&sides[0], &sides[1]])
     }
 
     /// The number, if it depends on no unknown.
@@ -162,7 +195,7 @@ impl Expr {
     }
 
     /// Visits each distinct node that `enter` admits, after its arguments.
-    pub(crate) fn walk<'a>(&'a self, enter: impl Fn(&Node) -> bool, mut visit: impl FnMut(&'a Node)) {
+    pub(crate) fn walk<'a>(&'a self, mut enter: impl FnMut(&Node) -> bool, mut visit: impl FnMut(&'a Node)) {
         // Most formulas are tiny, and a short list beats a table.
         let (mut few, mut many) = (SmallVec::<[u64; 32]>::new(), FxHashSet::default());
         let mut stack: SmallVec<[(&Node, bool); 32]> = self.node().map(|node| (node, false)).into_iter().collect();
@@ -189,20 +222,26 @@ impl Expr {
 
     /// The formula with some variables replaced.
     pub(crate) fn substitute(&self, replacement: &impl Fn(u32) -> Option<Expr>) -> Expr {
-        let mut done: FxHashMap<u64, Expr> = FxHashMap::default();
-        let lookup = |done: &FxHashMap<u64, Expr>, arg: &Expr| done.get(&arg.key()).unwrap_or(arg).clone();
+        self.replace(|node| if let Op::Variable(index) = node.op { replacement(index) } else { None })
+    }
+
+    /// The formula with some of its nodes replaced. Nothing below a replaced node is looked at.
+    pub(crate) fn replace(&self, mut replacement: impl FnMut(&Node) -> Option<Expr>) -> Expr {
+        let done = RefCell::new(FxHashMap::<u64, Expr>::default());
+        let lookup = |arg: &Expr| done.borrow().get(&arg.key()).unwrap_or(arg).clone();
         self.walk(
-            |_| true,
             |node| {
-                let changed = node.args.iter().any(|arg| done.contains_key(&arg.key()));
-                let new = match node.op {
-                    Op::Variable(index) => replacement(index),
-                    op => changed.then(|| Expr::new(op, node.args.iter().map(|arg| lookup(&done, arg)))),
-                };
-                done.extend(new.map(|new| (node.key, new)));
+                let is_new = !done.borrow().contains_key(&node.key);
+                is_new && replacement(node).map(|new| done.borrow_mut().insert(node.key, new)).is_none()
+            },
+            |node| {
+                if node.args.iter().any(|arg| done.borrow().contains_key(&arg.key())) {
+                    let new = Expr::new(node.op, node.args.iter().map(lookup));
+                    done.borrow_mut().insert(node.key, new);
+                }
             },
         );
-        lookup(&done, self)
+        lookup(self)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Lines, circles and planes that depend on unknowns, and the distances between them.
 
 use super::expr::Expr;
+use super::meaning::{Arm, Meaning, Segment};
 use super::op::Op;
 use super::vector::Vector;
 
@@ -22,7 +23,32 @@ pub struct Line {
 impl Line {
     pub fn through(from: Vector, to: Vector) -> Line {
         let span = to.minus(&from);
-        Line { direction: span.unit(), span, origin: from.clone(), moment: Vector::default(), from, to }
+        let (length, segment) = (span.norm(), || Segment { from: from.clone(), to: to.clone() });
+        let coordinate = |(axis, x): (usize, &Expr)| (x / &length).meaning(|| Meaning::Direction(segment(), axis));
+        let direction = span.0.iter().enumerate().map(coordinate).collect();
+        Line { direction, span, origin: from.clone(), moment: Vector::default(), from, to }
+    }
+
+    /// From the origin to `vector`.
+    pub fn to_point(vector: Vector) -> Line {
+        Line::through(Vector::default().padded(vector.dimension()), vector)
+    }
+
+    /// Its two points, if its direction is unknown and comes from them.
+    pub(crate) fn segment(&self) -> Option<Segment> {
+        let is_one = self.moment.0.is_empty() && !self.span.is_known() && self.span.key() != self.direction.key();
+        is_one.then(|| Segment { from: self.from.clone(), to: self.to.clone() })
+    }
+
+    /// From 0 to 180.
+    pub fn angle_to(&self, other: &Line) -> Expr {
+        self.span.angle_to(&other.span).meaning(|| Meaning::Angle([Arm::of(self), Arm::of(other)]))
+    }
+
+    /// Anticlockwise from +x.
+    pub fn slope(&self) -> Expr {
+        let slope = self.span.at(1).atan2(&self.span.at(0));
+        self.segment().into_iter().fold(slope, |slope, segment| slope.meaning(|| Meaning::Slope(segment)))
     }
 
     /// `direction` has unit length.
@@ -49,7 +75,8 @@ impl Line {
         match self.direction.0.iter().find_map(|x| x.args_of(Op::Div)) {
             // One division at the end keeps the degree low.
             Some([_, length]) if self.moment.0.is_empty() && length.key() == self.span.norm().key() => {
-                offset.wedge(&self.span).over(length)
+                let segment = || Segment { from: self.from.clone(), to: self.to.clone() };
+                offset.wedge(&self.span).map(|x| (x / length).meaning(|| Meaning::Offset(segment(), point.clone())))
             }
             _ => offset.wedge(&self.direction).minus(&self.moment),
         }
@@ -112,6 +139,22 @@ impl Circle {
     /// The signed distance, positive outside.
     pub fn level(&self, point: &Vector) -> Expr {
         distance(point, &self.center) - &self.radius
+    }
+
+    /// The gap between the two: one within the other if the guess shows that, else side by side. Below 0 they cross.
+    pub fn distance_to_circle(&self, other: &Circle) -> Expr {
+        let apart = distance(&self.center, &other.center);
+        match apart.guess() < self.radius.guess().max(other.radius.guess()) {
+            true => (&self.radius - &other.radius).abs() - apart,
+            false => apart - (&self.radius + &other.radius),
+        }
+    }
+
+    /// The angle from `from` anticlockwise round the centre to `to`, from 0 to 360.
+    pub fn sweep(&self, from: &Vector, to: &Vector) -> Expr {
+        // Measured from the opposite point, so that its only jump is where the ends pass each other.
+        let (back, out) = (self.center.minus(from), to.minus(&self.center));
+        back.wedge(&out).at(0).atan2(&back.dot(&out)) + 180.0
     }
 }
 
@@ -182,7 +225,7 @@ impl Figure {
         }
     }
 
-    /// `None` for two circles, or a circle and a plane.
+    /// `None` for a circle and a plane, or a circle and a line in space.
     pub fn distance(&self, other: &Figure) -> Option<Expr> {
         Some(Expr::into_distance(match (self, other) {
             (Figure::Point(a), Figure::Point(b)) => distance(a, b),
@@ -192,7 +235,13 @@ impl Figure {
             (Figure::Plane(plane), Figure::Point(point)) => plane.level(point).abs(),
             (Figure::Plane(plane), Figure::Line(line)) => plane.distance_to_line(line),
             (Figure::Circle(circle), Figure::Point(point)) => circle.level(point).abs(),
-            (Figure::Point(_), _) | (Figure::Line(_), Figure::Plane(_)) => return other.distance(self),
+            (Figure::Circle(a), Figure::Circle(b)) => a.distance_to_circle(b),
+            (Figure::Circle(circle), Figure::Line(line)) if line.dimension() == circle.center.dimension() => {
+                line.distance_to_point(&circle.center) - &circle.radius
+            }
+            (Figure::Point(_), _) | (Figure::Line(_), Figure::Plane(_) | Figure::Circle(_)) => {
+                return other.distance(self);
+            }
             _ => return None,
         }))
     }

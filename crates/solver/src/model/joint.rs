@@ -110,7 +110,7 @@ fn joint(relation: Relation, handle: &Face, target: &Face) -> Relation {
     Relation { joint: is_carried(handle) && is_carried(target), ..relation }.sized(size(handle).max(size(target)))
 }
 
-fn same_direction(u: &Vector, v: &Vector) -> Relation {
+pub(super) fn same_direction(u: &Vector, v: &Vector) -> Relation {
     let mut relation = Relation::square(&u.wedge(v), Unit::Sine);
     relation.equations.push(Equation::new(u.dot(v), Unit::Sine, Role::Guard));
     relation.with(Fact::Aligned(Alignment { directions: [u.clone(), v.clone()], either_sense: false }))

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::expr::Expr;
 use super::figure::{Circle, Figure, Line, distance};
+use super::meaning::Segment;
 use super::op::Op;
 use super::vector::Vector;
 
@@ -28,6 +29,26 @@ pub(crate) enum Role {
     Hint,
     /// The residual must be positive, not zero.
     Guard,
+    /// A guard that holds a helper line to the sense of the segment that it stands for.
+    Sense,
+    /// An inequality of the user's: the residual must not be negative.
+    Bound,
+    /// A length or a radius that must not vanish. It ties no objects together, and is checked once they are placed.
+    Span,
+    /// Comes just after a bound or a span, and is the equation that holds it back. It counts only where that is needed.
+    Tight,
+}
+
+impl Role {
+    /// Whether it is there only to help a construction.
+    pub fn is_hint(self) -> bool {
+        matches!(self, Role::Hint | Role::Sense)
+    }
+
+    /// Whether a [`Role::Tight`] row follows it.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Role::Bound | Role::Span)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +86,8 @@ pub(crate) enum Fact {
         inside: bool,
     },
     Aligned(Alignment),
+    /// The segment runs along an axis, though the equations would hold too if it had no length.
+    Upright(Segment),
 }
 
 /// A constraint, before it joins a [`System`](crate::System).
@@ -132,8 +155,20 @@ impl Relation {
     }
 
     /// Lets it miss by `tolerance` where the other constraints already decide it.
-    pub fn within(self, tolerance: f64) -> Relation {
-        Relation { within: Some(tolerance), ..self }
+    /// An inequality is just that much wider.
+    pub fn within(mut self, tolerance: f64) -> Relation {
+        match self.equations.first_mut() {
+            Some(first) if first.role == Role::Bound => first.residual = &first.residual + tolerance,
+            _ => self.within = Some(tolerance),
+        }
+        self
+    }
+
+    /// `less <= more`
+    pub fn at_most(less: &Expr, more: &Expr) -> Relation {
+        let mut relation = Relation::of(more - less, unit_of(less, more));
+        relation.equations[0].role = Role::Bound;
+        relation
     }
 
     /// One that is known to hold, or known not to.
@@ -165,8 +200,8 @@ impl Relation {
             let wraps = signed || b.known().is_some_and(|angle| (0.0..=180.0).contains(&angle));
             return Relation::of(if wraps { Expr::new(Op::Wrap, [a - b]) } else { a - b }, Unit::Degrees);
         }
-        let unit = if a.is_distance() || b.is_distance() { Unit::Length } else { Unit::Other };
-        Relation::of(a - b, unit).sized(size)
+        let unit = unit_of(a, b);
+        Relation::of(a - b, unit).sized(if unit == Unit::Degrees { 0.0 } else { size })
     }
 
     /// A distance of 0, or an angle of 0 or 180 in space, has no derivative, and takes more than one freedom.
@@ -236,7 +271,7 @@ impl Relation {
 
     fn attitude(a: &Figure, b: &Figure, parallel: bool) -> Option<Relation> {
         let direction = |figure: &Figure| match figure {
-            Figure::Point(vector) => Some((vector.unit(), false)),
+            Figure::Point(vector) => Some((Line::to_point(vector.clone()).direction, false)),
             Figure::Line(line) => Some((line.direction.clone(), false)),
             Figure::Plane(plane) => Some((plane.normal.clone(), true)),
             Figure::Circle(_) => None,
@@ -269,6 +304,7 @@ impl Relation {
         let unit = if line.span.key() == line.direction.key() { Unit::Sine } else { Unit::Length };
         let mut relation = Relation::default();
         relation.add_each(&axes.map(|axis| line.span.at(axis)).collect(), unit);
+        relation.facts.extend(line.segment().map(Fact::Upright));
         relation.sized(line.from.reach())
     }
 
@@ -307,5 +343,20 @@ impl Relation {
             _ => return None,
         };
         Some(relation.sized(a.reach().max(b.reach())))
+    }
+}
+
+/// What the two sides of a comparison measure, as far as their formulas show.
+fn unit_of(a: &Expr, b: &Expr) -> Unit {
+    let is_angle = |x: &Expr| {
+        let inner = x.args_of(Op::Abs).or(x.args_of(Op::Add)).map_or(x, |args| &args[0]);
+        inner.args_of(Op::Atan2).is_some()
+    };
+    if a.is_distance() || b.is_distance() {
+        Unit::Length
+    } else if is_angle(a) || is_angle(b) {
+        Unit::Degrees
+    } else {
+        Unit::Other
     }
 }

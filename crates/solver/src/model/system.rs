@@ -61,6 +61,19 @@ pub struct System {
     pub(crate) constraints: Vec<Relation>,
     pub(crate) innate: Vec<Innate>,
     pub(crate) cancel: Option<Arc<AtomicBool>>,
+    pub effort: Effort,
+}
+
+/// How much is done when the guesses do not lead straight to an answer. Short of a diagnosis, failure is "unsolved".
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Effort {
+    /// Nothing.
+    Glance,
+    /// Other solutions of earlier steps are tried, and other starts.
+    Search,
+    /// After that search, a conflict is looked for.
+    #[default]
+    Diagnosis,
 }
 
 /// What a figure requires of itself, as a direction requires unit length.
@@ -125,7 +138,7 @@ impl System {
     /// Requires a length, such as a radius, to stay above zero.
     pub fn keep_positive(&mut self, length: &Expr) {
         if length.known().is_none() {
-            self.require(length.clone(), Unit::Length, Role::Guard);
+            self.require(length.clone(), Unit::Length, Role::Span);
         }
     }
 

@@ -3,43 +3,15 @@
 //! Written as a distance it is singular there: it seems to repeat the incidences, and to leave the point free to
 //! slide. So it is rewritten as an angle at that point, and the distance stays on as a hint for construction.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expr::{Expr, combine};
+use super::equalities::Equalities;
+use super::expr::Expr;
 use super::figure::{Circle, Line, distance};
 use super::op::Op;
 use super::relation::{Equation, Fact, Relation, Role, Unit};
-use super::system::{ConstraintId, ObjectKind, System};
+use super::system::{ConstraintId, System};
 use super::vector::Vector;
-
-/// Classes of formulas that the constraints make equal. A known number stands for its class, if it has one.
-#[derive(Default)]
-struct Equalities {
-    parent: FxHashMap<u64, Expr>,
-}
-
-impl Equalities {
-    fn find(&self, formula: &Expr) -> Expr {
-        let mut found = formula;
-        while let Some(parent) = self.parent.get(&found.key()) {
-            found = parent;
-        }
-        found.clone()
-    }
-
-    fn join(&mut self, a: &Expr, b: &Expr) {
-        let (a, b) = (self.find(a), self.find(b));
-        let simplicity = |x: &Expr| x.node().map_or(2, |node| u8::from(node.args.is_empty()));
-        let (child, parent) = if simplicity(&a) > simplicity(&b) { (b, a) } else { (a, b) };
-        if child.key() != parent.key() && child.known().is_none() {
-            self.parent.insert(child.key(), parent);
-        }
-    }
-
-    fn point(&self, point: &Vector) -> Vector {
-        point.map(|x| self.find(x))
-    }
-}
 
 /// Which points the constraints put on which curves.
 #[derive(Default)]
@@ -55,17 +27,16 @@ impl Incidences {
         let mut found = Incidences::default();
         let mut lengths = Vec::new();
         for equation in equations.filter(|equation| equation.role == Role::Counted) {
-            let zero = [equation.residual.clone(), Expr::ZERO];
-            let sides = equation.residual.args_of(Op::Sub).unwrap_or(&zero);
-            found.equal.join(&sides[0], &sides[1]);
-            lengths.extend(sides.iter().cloned());
+            let sides = equation.residual.sides();
+            found.equal.join(sides[0], sides[1]);
+            lengths.extend(sides.into_iter().cloned());
         }
         for fact in facts {
             match fact {
                 Fact::OnLine { point, line } => found.on_line.entry(*line).or_default().push(point.clone()),
                 Fact::LineTangent(_, circle) => lengths.push(circle.radius.clone()),
                 Fact::CircleTangent { circles, .. } => lengths.extend(circles.iter().map(|c| c.radius.clone())),
-                Fact::Aligned(_) => {}
+                Fact::Aligned(_) | Fact::Upright(_) => {}
             }
         }
         lengths.iter().for_each(|length| found.note_distance(length));
@@ -111,23 +82,24 @@ impl Incidences {
     }
 }
 
-/// What the system's figures require of themselves, less what the `active` constraints state in so many words.
+/// What the system's figures require of themselves, less what one of the `active` constraints states in so many words.
 pub(crate) fn unstated<'a>(system: &'a System, active: &[ConstraintId]) -> Vec<&'a Equation> {
-    let stated = || active.iter().flat_map(|&id| &system.constraints[id].equations);
-    let equal = system.innate.iter().any(|innate| innate.implied).then(|| Incidences::new(stated(), [].iter()).equal);
-    let is_stated = |equation: &Equation| match (&equal, equation.residual.args_of(Op::Sub)) {
-        (Some(equal), Some([a, b])) => equal.find(a).key() == equal.find(b).key(),
-        _ => false,
-    };
-    let open = system.innate.iter().filter(|innate| !(innate.implied && is_stated(&innate.equation)));
+    let key = |equation: &Equation| equation.residual.sides().iter().fold(0, |key, side| key ^ side.key());
+    let mut stated = FxHashSet::default();
+    if system.innate.iter().any(|innate| innate.implied) {
+        let equations = active.iter().flat_map(|&id| &system.constraints[id].equations);
+        stated.extend(equations.filter(|equation| equation.role == Role::Counted).map(key));
+    }
+    // Two arcs over the same three points require the same.
+    let open = system.innate.iter().filter(|innate| !innate.implied || stated.insert(key(&innate.equation)));
     open.map(|innate| &innate.equation).collect()
 }
 
 /// What replaces a tangency's first equation.
 pub(crate) type Rewrites = FxHashMap<ConstraintId, Vec<Equation>>;
 
-/// Rewrites the tangencies among the `active` constraints that happen at a shared point. May add helper lines.
-pub(crate) fn rewrite(system: &mut System, active: &[ConstraintId]) -> Rewrites {
+/// Rewrites the tangencies among the `active` constraints that happen at a shared point.
+pub(crate) fn rewrite(system: &System, active: &[ConstraintId]) -> Rewrites {
     let is_tangency = |fact: &&Fact| matches!(fact, Fact::LineTangent(..) | Fact::CircleTangent { .. });
     let tangency = |&id: &ConstraintId| Some((id, system.constraints[id].facts.iter().find(is_tangency)?.clone()));
     let tangencies: Vec<_> = active.iter().filter_map(tangency).collect();
@@ -138,10 +110,9 @@ pub(crate) fn rewrite(system: &mut System, active: &[ConstraintId]) -> Rewrites 
     let innate = system.innate.iter().map(|innate| &innate.equation);
     let equations = relations().flat_map(|relation| &relation.equations).chain(innate);
     let incidences = Incidences::new(equations, relations().flat_map(|relation| &relation.facts));
-    let mut helpers = FxHashMap::default();
     let rewritten = tangencies.iter().filter_map(|(id, fact)| {
         let equations = match fact {
-            Fact::LineTangent(line, circle) => line_at_point(system, &incidences, &mut helpers, line, circle),
+            Fact::LineTangent(line, circle) => Some(line_at_point(&incidences, line, circle)),
             Fact::CircleTangent { circles, inside } => circles_at_point(&incidences, circles, *inside),
             _ => None,
         };
@@ -154,36 +125,16 @@ fn hint(residual: Expr) -> Equation {
     Equation::new(residual, Unit::Length, Role::Hint)
 }
 
-fn line_at_point(
-    system: &mut System,
-    incidences: &Incidences,
-    helpers: &mut FxHashMap<u64, Line>,
-    line: &Line,
-    circle: &Circle,
-) -> Option<Vec<Equation>> {
+fn line_at_point(incidences: &Incidences, line: &Line, circle: &Circle) -> Vec<Equation> {
     let circle = incidences.plain(circle);
-    let point = incidences.points_on(line).find(|point| incidences.lies_on(point, &circle));
-    let mut equations = Vec::new();
-    let touching = |line: &Line| line.distance_to_point(&circle.center) - &circle.radius;
-    match point {
-        Some(point) => {
-            let corner = line.span.angle_to(&point.minus(&circle.center));
-            equations.extend(Relation::equal(&corner, &90.0.into()).equations);
-            equations.push(hint(touching(line)));
-        }
-        None => equations.push(Equation::new(touching(line), Unit::Length, Role::Counted)),
-    }
-    // A line between two unknown points can be drawn before either of them.
-    if line.moment.0.is_empty() && line.dimension() == 2 && !line.from.is_known() && !line.to.is_known() {
-        let helper = helpers.entry(combine("helper", [line.key()])).or_insert_with(|| {
-            let helper = system.line_of(ObjectKind::Helper, line.from.guess(), line.to.guess(), 2);
-            equations.extend(incidences.points_on(line).map(|point| hint(helper.miss(point).at(0))));
-            helper
-        });
-        equations.push(hint(touching(helper)));
-        equations.extend(point.map(|point| hint(point.minus(&circle.center).dot(&helper.direction))));
-    }
-    Some(equations)
+    let touching = line.distance_to_point(&circle.center) - &circle.radius;
+    let Some(point) = incidences.points_on(line).find(|point| incidences.lies_on(point, &circle)) else {
+        return vec![Equation::new(touching, Unit::Length, Role::Counted)];
+    };
+    let spoke = point.minus(&circle.center);
+    let mut equations = Relation::equal(&line.span.angle_to(&spoke), &90.0.into()).equations.into_vec();
+    equations.extend([hint(touching), hint(spoke.dot(&line.direction))]);
+    equations
 }
 
 fn circles_at_point(incidences: &Incidences, circles: &[Circle; 2], inside: bool) -> Option<Vec<Equation>> {

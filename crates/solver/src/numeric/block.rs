@@ -19,6 +19,8 @@ pub struct Block<'a> {
     /// Those of them that are equations in their own right.
     pub rows: Vec<u32>,
     pub sides: Sides,
+    /// Further equations: the variable at this place in the list is to have this value.
+    pub pins: Vec<(usize, f64)>,
     order: Vec<usize>,
 }
 
@@ -47,7 +49,7 @@ impl Tangent {
 impl<'a> Block<'a> {
     pub fn new(network: &'a Network, variables: &'a [u32], checked: &'a [u32], sides: Sides) -> Block<'a> {
         let rows = checked.iter().copied().filter(|&row| network.row(row).binds()).collect();
-        Block { network, variables, checked, rows, sides, order: Vec::new() }
+        Block { network, variables, checked, rows, sides, pins: Vec::new(), order: Vec::new() }
     }
 
     pub fn holds(&self, values: &[f64]) -> bool {
@@ -99,13 +101,23 @@ impl<'a> Block<'a> {
             linear.residuals.push(gradient.value * weight);
             linear.row_weights.push(weight);
         }
+        for (&(column, _), miss) in self.pins.iter().zip(self.pin_misses(values)) {
+            linear.jacobian.push_row([(column, 1.0)]);
+            linear.settled &= miss.abs() <= 1e-12 * network.extent;
+            linear.residuals.push(miss);
+        }
         Some(linear)
+    }
+
+    fn pin_misses(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        let pins = self.pins.iter().map(|&(column, target)| (self.variables[column], target));
+        pins.map(|(variable, target)| (values[variable as usize] - target) * self.network.weight(variable))
     }
 
     pub fn residuals(&self, values: &[f64], row_weights: &[f64]) -> Vec<f64> {
         self.network.work.add(self.rows.len());
         let residual = |(&row, weight): (&u32, &f64)| self.network.row(row).tape.value(values, &self.sides) * weight;
-        self.rows.iter().zip(row_weights).map(residual).collect()
+        self.rows.iter().zip(row_weights).map(residual).chain(self.pin_misses(values)).collect()
     }
 
     pub fn solver(&mut self, linear: &Linear, damping: f64) -> LeastNorm {

@@ -65,7 +65,7 @@ impl Clusters {
             if rows.iter().filter(|&&row| network.row(row).role == Role::Counted).count() < variables.len() {
                 continue;
             }
-            match task.fix(values, 0, true) {
+            match task.fix(values, 0, true, &[]) {
                 Outcome::Fixed(_) => {
                     self.leaders.insert(body, leader);
                     queue.extend(neighbours(body));
@@ -89,19 +89,22 @@ impl Clusters {
         }
         let pairs = joints.iter().flat_map(|(&body, joints)| joints.iter().map(move |joint| (joint.0, body, joint.1)));
         let inner = network.constraints_of(pairs.filter(|p| self.leader(p.1) == self.leader(p.2)).map(|pair| pair.0));
-        let rewritten = |formula: &Expr, constraint: usize| {
-            let replacements = if inner.binary_search(&constraint).is_ok() { &still } else { &carried };
+        let rewritten = |formula: &Expr, constraint: Option<usize>| {
+            let is_inner = constraint.is_some_and(|id| inner.binary_search(&id).is_ok());
+            let replacements = if is_inner { &still } else { &carried };
             formula.substitute(&|variable| replacements.get(&variable).cloned())
         };
+        let object = |variable: &u32| network.system.variables[*variable as usize].object;
         for row in &mut network.rows {
-            if let Some(constraint) = row.constraint {
-                row.formula = rewritten(&row.formula, constraint);
+            // The row that keeps a quaternion a unit is about the follower's own variables.
+            if row.constraint.is_some() || row.variables.first().map(object) != row.variables.last().map(object) {
+                row.formula = rewritten(&row.formula, row.constraint);
                 row.tape = Tape::new(&row.formula);
                 row.variables = row.tape.variables.clone();
             }
         }
         for (constraint, alignment) in &mut network.alignments {
-            alignment.directions = alignment.directions.each_ref().map(|d| d.map(|x| rewritten(x, *constraint)));
+            alignment.directions = alignment.directions.each_ref().map(|d| d.map(|x| rewritten(x, Some(*constraint))));
         }
         network.index();
     }
@@ -118,6 +121,7 @@ fn joints(network: &Network) -> Joints {
         }
         let mut objects = sorted(rows.iter().flat_map(|row| &row.variables).map(|&v| network.object_of(v)));
         objects.retain(|&object| network.system.kind(object) != ObjectKind::Dimension);
+        let span = span.filter(|&row| !matches!(network.row(row).role, Role::Tight | Role::Span));
         if let [a, b] = objects[..] {
             joints.entry(a).or_default().extend(span.clone().map(|row| (row, b)));
             joints.entry(b).or_default().extend(span.map(|row| (row, a)));

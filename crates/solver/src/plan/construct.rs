@@ -9,7 +9,7 @@ use crate::algebra::poly::Poly;
 use crate::algebra::project;
 use crate::model::relation::{Role, Unit};
 use crate::model::tape::Sides;
-use crate::network::Network;
+use crate::network::{Network, Row};
 use crate::numeric::block::Block;
 use crate::numeric::scatter;
 
@@ -30,6 +30,8 @@ pub struct Construction<'a> {
     pub network: &'a Network,
     pub variables: &'a [u32],
     pub rows: &'a [u32],
+    /// Those of the rows whose stand-ins have spoken for them. They are only checked.
+    pub spent: &'a [u32],
     start: Point,
     /// What a polynomial's unit stands for, as a length.
     scale: f64,
@@ -38,9 +40,16 @@ pub struct Construction<'a> {
 impl<'a> Construction<'a> {
     pub fn new(network: &'a Network, variables: &'a [u32], rows: &'a [u32], values: &[f64]) -> Construction<'a> {
         let start = variables.iter().map(|&variable| values[variable as usize]).collect();
-        let lengths = rows.iter().map(|&row| network.row(row)).filter(|row| row.unit == Unit::Length);
+        let is_length = |row: &&Row| row.unit == Unit::Length && !row.role.is_limit();
+        let lengths = rows.iter().map(|&row| network.row(row)).filter(is_length);
         let misses = lengths.map(|row| row.tape.value(values, Sides::TRUE).abs()).filter(|miss| miss.is_finite());
-        Construction { network, variables, rows, start, scale: misses.fold(network.extent, f64::max) }
+        Construction { network, variables, rows, spent: &[], start, scale: misses.fold(network.extent, f64::max) }
+    }
+
+    /// The rows that have a say in where the variables go.
+    pub fn equations(&self) -> impl Iterator<Item = u32> + Clone {
+        let is_one = |row: &u32| self.network.row(*row).binds() || self.network.row(*row).role == Role::Hint;
+        self.rows.iter().copied().filter(is_one).filter(|row| !self.spent.contains(row))
     }
 
     fn unit(&self, index: usize) -> f64 {
@@ -60,7 +69,8 @@ impl<'a> Construction<'a> {
         let (mut loci, mut complete) = (Vec::with_capacity(self.rows.len()), true);
         for &index in self.rows {
             let row = self.network.row(index);
-            if (row.binds() || (hints && row.role == Role::Hint)) && !self.is_inert(index, values, sides) {
+            let counts = (row.binds() || hints && row.role == Role::Hint) && !self.spent.contains(&index);
+            if counts && !self.is_inert(index, values, sides) {
                 self.network.work.add(8);
                 let found = locus(&row.tape, values, sides, self.variables.len(), unknown);
                 complete &= found.is_some() || !row.binds();
@@ -97,7 +107,7 @@ impl<'a> Construction<'a> {
 
     /// The solutions on the sides that the guess shows. If there are none, or with `every`, the others too.
     pub fn solve(&self, values: &mut [f64], every: bool) -> Constructed {
-        let shown = self.network.sides(self.rows, &self.network.guesses);
+        let shown = self.network.sides(&self.equations().collect::<SmallVec<[u32; 8]>>(), &self.network.guesses);
         let mut flips: SmallVec<[u32; 4]> = (0..1 << shown.0.len().min(MOST_SIDES)).collect();
         flips.sort_by_key(|flip| flip.count_ones());
         let mut solutions: SmallVec<[Point; 2]> = SmallVec::new();
@@ -146,7 +156,7 @@ impl<'a> Construction<'a> {
     fn checked(&self, values: &mut [f64], point: &[f64], sides: &Sides) -> Option<Point> {
         let position: Point = point.iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i)).collect();
         self.write(values, &position);
-        let misses = self.rows.iter().map(|&row| self.network.row(row)).filter(|row| row.binds()).map(|row| {
+        let misses = self.equations().map(|row| self.network.row(row)).filter(|row| row.binds()).map(|row| {
             let gradient = row.tape.gradient(values, sides);
             let excess = gradient.value.abs() - 8.0 * gradient.noise;
             if excess <= 0.0 { 0.0 } else { excess * self.network.row_weight(row, &gradient) }
@@ -177,7 +187,7 @@ impl<'a> Construction<'a> {
         if solutions.len() < 2 {
             return;
         }
-        let rows = || self.rows.iter().copied().filter(|&row| self.network.row(row).role != Role::Guard);
+        let rows = || self.equations();
         let shown: SmallVec<[Point; 4]> = rows().map(|row| self.slopes(row, &self.network.guesses, sides)).collect();
         let size = self.variables.len();
         let mut keyed: SmallVec<[(bool, f64, Point); 2]> = SmallVec::new();

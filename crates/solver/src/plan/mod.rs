@@ -2,6 +2,7 @@
 
 pub mod cluster;
 mod construct;
+mod limits;
 mod matching;
 pub mod place;
 mod planner;
@@ -16,6 +17,7 @@ use self::place::{Method, Outcome, Placed, Task};
 use self::planner::Planner;
 use crate::network::{Network, sorted};
 use crate::numeric::newton::Defeat;
+use crate::scaffold;
 
 /// Which solution to take where not the first, by the first variable of the step.
 pub type Choices = BTreeMap<u32, usize>;
@@ -32,6 +34,8 @@ pub struct Step {
     pub variables: SmallVec<[u32; 4]>,
     /// All the rows that wait for these variables last. They hold.
     pub rows: SmallVec<[u32; 4]>,
+    /// Those of them whose stand-ins have spoken for them.
+    pub spent: SmallVec<[u32; 4]>,
     pub placed: Placed,
     /// The rows may leave freedom.
     pub loose: bool,
@@ -89,10 +93,26 @@ impl Plan {
         Plan { choices, ..plan }
     }
 
-    /// Takes the least disturbing solution of each step. Where that leads to a dead end, it tries the others.
-    pub fn find(network: &Network, repeats: &[u32]) -> Plan {
-        let mut best = Plan::with_choices(network, repeats, Choices::new());
-        let limit = network.work.done() + SEARCH_WORK;
+    /// Takes the least disturbing solution of each step. Where constructions come to a stop, it looks for scaffolding
+    /// that lets them go on, and leaves that in the network if it serves.
+    pub fn first(network: &mut Network, repeats: &[u32]) -> Plan {
+        let choices = Choices::new();
+        let mut planner = Planner::new(network, &choices, repeats);
+        let extended = if planner.construct() { None } else { scaffold::extended(network, planner.known()) };
+        let helped = extended.map(|extended| (Plan::with_choices(&extended, repeats, Choices::new()), extended));
+        match helped.filter(|(plan, _)| plan.failures.is_empty()) {
+            Some((plan, extended)) => {
+                *network = extended;
+                plan
+            }
+            None => planner.finish(),
+        }
+    }
+
+    /// Where the plan has come to a dead end, it tries the other solutions of earlier steps, for so much work.
+    pub fn backtracked(self, network: &Network, repeats: &[u32], work: usize) -> Plan {
+        let mut best = self;
+        let limit = network.work.done() + work;
         let mut queue = VecDeque::from(best.ways_round(network, &Choices::new()));
         let mut tried = rustc_hash::FxHashSet::default();
         while network.has_time(limit)
@@ -124,9 +144,9 @@ impl Plan {
         may_help.then(|| best.solved_together(network, repeats, |_| 6)).flatten().unwrap_or(best)
     }
 
-    /// Like [`Plan::find`], for an answer that the user is given: a failure that is not certain gets a last search.
-    pub fn find_thoroughly(network: &Network, repeats: &[u32]) -> Plan {
-        let plan = Plan::find(network, repeats);
+    /// Backtracks in full, for an answer that the user is given. A failure that is not certain gets a last search.
+    pub fn confirmed(self, network: &Network, repeats: &[u32]) -> Plan {
+        let plan = self.backtracked(network, repeats, SEARCH_WORK);
         if plan.failures.is_empty() || plan.is_exhaustive && plan.fails_in_closed_form(network) {
             return plan;
         }
@@ -210,7 +230,7 @@ impl Plan {
             let task = step.task(network);
             step.placed = match step.loose {
                 true => task.settle(&mut self.values).ok()?,
-                false => match task.fix(&mut self.values, 0, true) {
+                false => match task.fix(&mut self.values, 0, true, &step.spent) {
                     Outcome::Fixed(placed) => placed,
                     _ => return None,
                 },

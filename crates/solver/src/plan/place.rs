@@ -2,11 +2,11 @@
 
 use super::construct::{Constructed, Construction, MOST_VARIABLES};
 use super::twist::twist;
-use crate::model::system::ObjectKind;
-use crate::network::Network;
+use crate::model::system::{Effort, ObjectKind};
+use crate::network::{Network, sorted};
 use crate::numeric::block::Block;
-use crate::numeric::largest;
 use crate::numeric::newton::{Defeat, THROWS};
+use crate::numeric::{largest, length};
 
 /// How a step of the plan finds its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +68,7 @@ impl<'a> Task<'a> {
         self.variables.iter().for_each(|&v| values[v as usize] = self.network.guesses[v as usize]);
     }
 
-    fn write(&self, values: &mut [f64], position: &[f64]) {
+    pub(super) fn write(&self, values: &mut [f64], position: &[f64]) {
         self.variables.iter().zip(position).for_each(|(&variable, &value)| values[variable as usize] = value);
     }
 
@@ -77,24 +77,31 @@ impl<'a> Task<'a> {
     }
 
     /// Large blocks get few fresh starts: each costs much, and is unlikely to land anywhere.
-    fn throws(&self) -> usize {
+    pub(super) fn throws(&self) -> usize {
+        if self.network.system.effort == Effort::Glance {
+            return 0;
+        }
         (4000 / self.variables.len().max(1)).clamp(1, THROWS.len())
     }
 
     /// Fixes the variables at solution number `choice`, counting from the least disturbing.
-    pub fn fix(&self, values: &mut [f64], choice: usize, may_iterate: bool) -> Outcome {
+    /// A construction does not draw the rows that are `spent`.
+    pub fn fix(&self, values: &mut [f64], choice: usize, may_iterate: bool, spent: &[u32]) -> Outcome {
         self.reset(values);
         if self.variables.is_empty() {
             let holds = self.network.all_hold(self.rows, values);
             return if holds { Outcome::Fixed(Placed::only(Method::Check)) } else { Outcome::Failed(Defeat::Conflict) };
         }
         if self.variables.len() <= MOST_VARIABLES && !self.turns_a_body() {
-            match Construction::new(self.network, self.variables, self.rows, values).solve(values, choice > 0) {
+            let mut construction = Construction::new(self.network, self.variables, self.rows, values);
+            construction.spent = spent;
+            match construction.solve(values, choice > 0) {
                 Constructed::Solutions(solutions) if solutions.is_empty() => return self.rescue(values),
                 Constructed::Solutions(solutions) => {
                     let Some(chosen) = solutions.get(choice) else { return Outcome::Exhausted };
                     self.write(values, chosen);
-                    let has_others = solutions.len() > 1 || !self.network.sides(self.rows, values).0.is_empty();
+                    let has_side = |row: u32| !self.network.sides(&[row], values).0.is_empty();
+                    let has_others = solutions.len() > 1 || construction.equations().any(has_side);
                     return Outcome::Fixed(Placed {
                         method: Method::Intersection,
                         solutions: solutions.len(),
@@ -105,13 +112,22 @@ impl<'a> Task<'a> {
                 Constructed::Unknown => {}
             }
         }
-        let method = match self.reach(values, may_iterate) {
-            Ok(Some(method)) => method,
-            Ok(None) => return Outcome::Deferred,
-            Err(defeat) => return Outcome::Failed(defeat),
-        };
-        if !self.block_at(values).is_determined(values) {
-            return Outcome::Loose(true);
+        // Limits are left aside at first. If the rows leave freedom, that can be used to meet them.
+        let equations: Vec<u32> = self.rows.iter().copied().filter(|&r| !self.network.row(r).role.is_limit()).collect();
+        let mut method = Method::Check;
+        for rows in [&equations[..], self.rows] {
+            self.reset(values);
+            method = match (Task { rows, ..*self }).reach(values, may_iterate) {
+                Ok(Some(method)) => method,
+                Ok(None) => return Outcome::Deferred,
+                Err(defeat) => return Outcome::Failed(defeat),
+            };
+            if !self.block_at(values).is_determined(values) {
+                return Outcome::Loose(true);
+            }
+            if rows.len() == self.rows.len() || self.network.all_hold(self.rows, values) {
+                break;
+            }
         }
         if choice > 0 && !self.take_another(values, choice) {
             return Outcome::Exhausted;
@@ -149,7 +165,42 @@ impl<'a> Task<'a> {
         if !may_iterate {
             return Ok(None);
         }
-        block.search(values, self.throws()).map(|()| Some(Method::Iteration))
+        self.search(values, self.throws()).map(|()| Some(Method::Iteration))
+    }
+
+    /// Iterates from `values` to a solution: the one that the drawing leads to, if it does lead to one.
+    fn search(&self, values: &mut [f64], throws: usize) -> Result<(), Defeat> {
+        if self.carry(values) { Ok(()) } else { self.block().search(values, throws) }
+    }
+
+    /// Starts from the whole drawing, and walks what earlier steps have placed over from its guesses. So a figure
+    /// goes along with its datums, however far those have moved. Returns whether that reached a solution.
+    fn carry(&self, values: &mut [f64]) -> bool {
+        /// Guesses that fit the placed datums so much better than the drawn ones were made for the placed ones.
+        const BETTER: f64 = 0.25;
+        let (network, mut own) = (self.network, self.block());
+        let read = own.rows.iter().flat_map(|&row| &network.row(row).variables).copied();
+        let has_moved = |v: &u32| values[*v as usize] != network.guesses[*v as usize];
+        let datums = sorted(read.filter(has_moved).filter(|v| self.variables.binary_search(v).is_err()));
+        let miss = |at: &[f64]| own.linearize(at).map_or(f64::INFINITY, |linear| length(&linear.residuals));
+        if datums.is_empty() || miss(values) < BETTER * miss(&network.guesses) {
+            return false;
+        }
+        let all = sorted(self.variables.iter().chain(&datums).copied());
+        let mut whole = Task { variables: &all, ..*self }.block();
+        let before = whole.read(values);
+        whole.pins =
+            (0..all.len()).filter(|&i| datums.binary_search(&all[i]).is_ok()).map(|i| (i, before[i])).collect();
+        whole.write(values, &whole.read(&network.guesses));
+        // Only the end of the walk has to meet the hints and limits.
+        whole.checked = &[];
+        whole.follow(values);
+        whole.pins.iter().for_each(|&(i, placed)| values[all[i] as usize] = placed);
+        let is_solved = own.follow(values);
+        if !is_solved {
+            whole.write(values, &before);
+        }
+        is_solved
     }
 
     /// Turns the parts as little as their attitudes require, then tries to do the rest by shifts alone.
@@ -162,9 +213,10 @@ impl<'a> Task<'a> {
         let (attitudes, positions): (Vec<u32>, Vec<u32>) = self.rows.iter().copied().partition(is_attitude);
         let mut method = Method::Twist;
         if !network.all_hold(&attitudes, values) {
-            let mut block = Task { network, variables: &turning, rows: &attitudes }.block();
+            let turn = Task { network, variables: &turning, rows: &attitudes };
+            let mut block = turn.block();
             let anchors: Vec<_> = block.read(values).into_iter().map(Some).collect();
-            if !may_iterate || block.search(values, self.throws()).is_err() {
+            if !may_iterate || turn.search(values, self.throws()).is_err() {
                 return None;
             }
             block.slide(values, &anchors);
@@ -232,8 +284,8 @@ impl<'a> Task<'a> {
         position
     }
 
-    /// Where the rows leave freedom: the solution nearest to the guess.
-    pub fn settle(&self, values: &mut [f64]) -> Result<Placed, Defeat> {
+    /// Where the rows, which are no limits, leave freedom: the solution nearest to the guess.
+    pub(super) fn nearest(&self, values: &mut [f64]) -> Result<Placed, Defeat> {
         self.reset(values);
         let mut block = self.block();
         if block.linearize(values).is_some_and(|linear| largest(&linear.residuals) <= 1e-14 * self.network.extent)
@@ -258,9 +310,8 @@ impl<'a> Task<'a> {
 
     /// Goes from `values` to a solution, and on to the nearest.
     pub fn iterate(&self, values: &mut [f64], throws: usize) -> Result<Placed, Defeat> {
-        let mut block = self.block();
-        block.search(values, throws)?;
-        block.slide(values, &self.anchors());
+        self.search(values, throws)?;
+        self.block().slide(values, &self.anchors());
         Ok(Placed { has_others: false, ..Placed::only(Method::Iteration) })
     }
 }

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::construct::MOST_VARIABLES;
 use super::matching::fixed_blocks;
 use super::place::{Outcome, Placed, Task};
 use super::{Choices, Failure, NO_STEP, Plan, Step};
@@ -66,13 +67,55 @@ impl<'a> Planner<'a> {
     }
 
     pub fn run(mut self) -> Plan {
-        for row in 0..self.network.rows.len() as u32 {
+        self.construct();
+        self.finish()
+    }
+
+    /// Places all that can be constructed one object at a time. Returns whether nothing is left to place.
+    pub fn construct(&mut self) -> bool {
+        for row in self.network.live_rows() {
             if self.waiting[row as usize] == 0 && self.plan.closed_in[row as usize] == NO_STEP {
                 self.attempt(&[], &[row], false);
             }
             self.offer(row);
         }
-        self.propagate();
+        self.propagate(false);
+        let has_hints = self.network.rows.last().is_some_and(|row| row.role.is_hint());
+        while has_hints && self.place_pairs() {}
+        !(0..self.known.len() as u32).any(|variable| self.is_open(variable))
+    }
+
+    /// Constructs two objects at once where each waits for the other, as the ends of a chamfer do. Counting does not
+    /// find these where they rest on hints. Returns whether it placed any.
+    fn place_pairs(&mut self) -> bool {
+        let (network, before) = (self.network, self.plan.steps.len());
+        for row in network.live_rows().filter(|&row| network.row(row).role == Role::Counted) {
+            if self.waiting[row as usize] == 0 || network.is_cancelled() {
+                continue;
+            }
+            let pair = sorted(self.unknown_in(row).map(|variable| network.object_of(variable)));
+            let owned = pair.iter().flat_map(|&object| network.system.objects[object].variables.clone());
+            let variables: Vec<u32> = owned.filter(|&variable| self.is_open(variable)).collect();
+            if pair.len() != 2 || pair.iter().any(|&object| network.system.kind(object) != ObjectKind::Point) {
+                continue;
+            }
+            let rows = self.closed_by(&variables);
+            if !variables.is_empty() && self.may_construct(&variables, &rows) {
+                self.attempt(&variables, &rows, false);
+                self.propagate(false);
+            }
+        }
+        self.plan.steps.len() > before
+    }
+
+    /// For each variable.
+    pub fn known(&self) -> &[bool] {
+        &self.known
+    }
+
+    /// Places what [`Planner::construct`] has left.
+    pub fn finish(mut self) -> Plan {
+        self.propagate(true);
         for _ in 0..MOST_ROUNDS {
             if self.network.is_cancelled() || !self.break_cycles() {
                 break;
@@ -94,6 +137,9 @@ impl<'a> Planner<'a> {
     /// Hands the row to the group that it waits for, if there is just one.
     fn offer(&mut self, row: u32) {
         let network = self.network;
+        if network.row(row).role == Role::Span {
+            return;
+        }
         let mut groups = self.unknown_in(row).map(|variable| network.system.variables[variable as usize].group);
         let Some(group) = groups.next().filter(|&first| groups.all(|other| other == first)) else { return };
         drop(groups);
@@ -104,12 +150,12 @@ impl<'a> Planner<'a> {
     }
 
     /// Places one object after another, for as long as any has enough known about it.
-    fn propagate(&mut self) {
+    fn propagate(&mut self, may_iterate: bool) {
         while !self.network.is_cancelled() {
             if let Some(group) = self.queue.pop_front() {
                 self.queued[group as usize] = false;
                 self.place(group, false);
-            } else if let Some(group) = self.deferred.pop_front() {
+            } else if may_iterate && let Some(group) = self.deferred.pop_front() {
                 self.place(group, true);
             } else {
                 return;
@@ -137,8 +183,7 @@ impl<'a> Planner<'a> {
         for part in std::iter::once(&whole).chain(&parts) {
             let within = |row: &u32| self.unknown_in(*row).all(|variable| part.contains(&variable));
             let closed: SmallVec<[u32; 8]> = rows.iter().copied().filter(within).collect();
-            let takes = |row: &&u32| matches!(self.network.row(**row).role, Role::Counted | Role::Hint);
-            if closed.iter().filter(takes).count() < part.len() {
+            if !self.may_construct(part, &closed) {
                 continue;
             }
             match self.attempt(part, &closed, may_iterate) {
@@ -147,6 +192,31 @@ impl<'a> Planner<'a> {
                 _ => return,
             }
         }
+    }
+
+    /// Whether the rows are enough, by counting, for a construction of the variables.
+    fn may_construct(&self, variables: &[u32], rows: &[u32]) -> bool {
+        let takes = |row: u32| matches!(self.network.row(row).role, Role::Counted | Role::Hint);
+        rows.iter().filter(|&&row| takes(row) && !self.is_spent(row, variables)).count() >= variables.len()
+    }
+
+    /// Whether the row has a stand-in that holds once `variables` are placed. Its own locus would then be the same
+    /// again, or all of the plane but for rounding.
+    fn is_spent(&self, row: u32, variables: &[u32]) -> bool {
+        self.network.row(row).stand_in.is_some_and(|hint| self.unknown_in(hint).all(|v| variables.contains(&v)))
+    }
+
+    /// The rows, with the spans that wait only for `variables`.
+    fn with_spans(&self, variables: &[u32], rows: &[u32]) -> SmallVec<[u32; 8]> {
+        let readers = variables.iter().flat_map(|&variable| self.network.readers(variable)).copied();
+        let spans = readers.filter(|&row| self.network.row(row).role == Role::Span);
+        let mut all: SmallVec<[u32; 8]> = rows.into();
+        all.extend(
+            spans.filter(|&row| self.unknown_in(row).all(|variable| variables.binary_search(&variable).is_ok())),
+        );
+        all.sort_unstable();
+        all.dedup();
+        all
     }
 
     /// Whether it belongs to a helper that would help place nothing.
@@ -159,8 +229,10 @@ impl<'a> Planner<'a> {
     /// Makes a step of it, if the rows fix the variables.
     fn attempt(&mut self, variables: &[u32], rows: &[u32], may_iterate: bool) -> Outcome {
         let choice = variables.first().and_then(|first| self.choices.get(first)).copied().unwrap_or(0);
-        let task = Task { network: self.network, variables, rows };
-        let outcome = task.fix(&mut self.plan.values, choice, may_iterate);
+        let rows = self.with_spans(variables, rows);
+        let spent: SmallVec<[u32; 4]> = rows.iter().copied().filter(|&row| self.is_spent(row, variables)).collect();
+        let task = Task { network: self.network, variables, rows: &rows };
+        let outcome = task.fix(&mut self.plan.values, choice, may_iterate, &spent);
         match outcome {
             Outcome::Fixed(placed) => self.commit(task, placed, false),
             Outcome::Failed(defeat) => self.fail(task, Some(defeat)),
@@ -172,7 +244,8 @@ impl<'a> Planner<'a> {
     }
 
     fn commit(&mut self, task: Task, placed: Placed, loose: bool) {
-        self.plan.push(Step { variables: task.variables.into(), rows: task.rows.into(), placed, loose });
+        let spent = task.rows.iter().copied().filter(|&row| !loose && self.is_spent(row, task.variables)).collect();
+        self.plan.push(Step { variables: task.variables.into(), rows: task.rows.into(), spent, placed, loose });
         for &variable in task.variables {
             self.known[variable as usize] = true;
             self.network.readers(variable).iter().for_each(|&row| self.waiting[row as usize] -= 1);
@@ -186,6 +259,10 @@ impl<'a> Planner<'a> {
 
     fn fail(&mut self, task: Task, defeat: Option<Defeat>) {
         task.reset(&mut self.plan.values);
+        // Iteration need not come to rest to show that more equations than unknowns pull against each other.
+        let counted = task.rows.iter().filter(|&&row| self.network.row(row).role == Role::Counted).count();
+        let is_overdone = defeat == Some(Defeat::Unsolved) && counted > task.variables.len();
+        let defeat = if is_overdone { Some(Defeat::Stuck) } else { defeat };
         self.plan.failures.push(Failure { rows: task.rows.to_vec(), defeat });
         let mut pending = task.variables.to_vec();
         while let Some(variable) = pending.pop() {
@@ -207,26 +284,34 @@ impl<'a> Planner<'a> {
             return false;
         }
         let counts = |row: &u32| self.network.row(*row).role == Role::Counted && !self.repeats[*row as usize];
-        let index = |row: u32| self.unknown_in(row).filter_map(|variable| open.binary_search(&variable).ok()).collect();
+        // A stand-in that needs no helper shows which variables its row really holds.
+        let is_direct =
+            |hint: &u32| self.waiting[*hint as usize] > 0 && self.unknown_in(*hint).all(|v| self.is_open(v));
+        let index = |row: u32| {
+            let row = self.network.row(row).stand_in.filter(is_direct).unwrap_or(row);
+            self.unknown_in(row).filter_map(|variable| open.binary_search(&variable).ok()).collect()
+        };
         let equations: Vec<Vec<usize>> = self.network.readers_of(&open).into_iter().filter(counts).map(index).collect();
         let repeats_before = self.repeats.clone();
         for block in fixed_blocks(open.len(), &equations) {
             let variables = sorted(block.into_iter().map(|i| open[i]).filter(|&variable| self.is_open(variable)));
             let rows = self.closed_by(&variables);
-            if variables.is_empty()
-                || self.network.is_cancelled()
-                || rows.iter().filter(|&&row| self.network.row(row).binds()).count() < variables.len()
-            {
+            let may_iterate = rows.iter().filter(|&&row| self.network.row(row).binds()).count() >= variables.len();
+            if variables.is_empty() || self.network.is_cancelled() {
                 continue;
-            }
-            if self.attempt(&variables, &rows, true) == Outcome::Loose(false) {
+            } else if !may_iterate {
+                if variables.len() <= MOST_VARIABLES && self.may_construct(&variables, &rows) {
+                    self.attempt(&variables, &rows, false);
+                }
+            } else if self.attempt(&variables, &rows, true) == Outcome::Loose(false) {
+                let rows: Vec<u32> = rows.into_iter().filter(|&row| !self.network.row(row).role.is_limit()).collect();
                 let task = Task { network: self.network, variables: &variables, rows: &rows };
                 match task.reach(&mut self.plan.values, true) {
                     Ok(_) => self.note_repeats(task),
                     Err(defeat) => self.fail(task, Some(defeat)),
                 }
             }
-            self.propagate();
+            self.propagate(true);
         }
         self.repeats != repeats_before
     }
@@ -275,15 +360,15 @@ impl<'a> Planner<'a> {
         while let Some(variable) = pending.pop() {
             if self.is_open(variable) && seen.insert(variable) {
                 found.push(variable);
-                let rows =
-                    self.network.readers(variable).iter().filter(|&&row| self.network.row(row).role != Role::Hint);
+                let ties = |role: Role| !role.is_hint() && role != Role::Span;
+                let rows = self.network.readers(variable).iter().filter(|&&row| ties(self.network.row(row).role));
                 pending.extend(rows.flat_map(|&row| self.unknown_in(row)));
                 pending.extend(self.network.system.objects[self.network.object_of(variable)].variables.clone());
             }
         }
         let variables = sorted(found);
         let mut rows = self.closed_by(&variables);
-        rows.retain(|&row| self.network.row(row).role != Role::Hint);
+        rows.retain(|&row| !self.network.row(row).role.is_hint());
         (variables, rows)
     }
 }

@@ -34,7 +34,7 @@ fn a_taut_chain_has_no_freedom_and_a_slack_one_has() {
 
 #[test]
 fn a_chain_too_short_misses_by_the_difference() {
-    let Conflict { constraints, minimal, miss } = conflict(chain(4, 23.0));
+    let Conflict { constraints, minimal, miss, .. } = conflict(chain(4, 23.0));
     assert_eq!((constraints, minimal), (vec![0, 1, 2, 3], true));
     assert_near(&[miss.unwrap().amount], &[3.0], 1e-6);
     assert_eq!(miss.unwrap().unit, Unit::Length);

@@ -1,0 +1,167 @@
+//! Evaluates one statement at other values of the parameters, to see what its solves do there.
+
+use super::Key;
+use crate::interpreter::Env;
+use crate::program::MAIN;
+use crate::solve::block::Open;
+use crate::solve::pose::{Pose, Tracker};
+use crate::{Evaluator, Setting, Value, limits};
+use quadra_solver::{Branch, Change, Solution, Status};
+use quadra_syntax::ast::Stmt;
+use quadra_syntax::{ItemId, Name, Script};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, OnceLock};
+
+/// What one `solve` came to.
+pub(in crate::solve) struct Trace {
+    pub solution: Solution,
+    /// False if it was to have the sides and senses of another, and has no such answer.
+    pub(super) is_kept: bool,
+    /// Those that it depends on.
+    pub(super) parameters: Vec<Name>,
+    tracker: Tracker,
+    pose: OnceLock<Pose>,
+    branch: OnceLock<Branch>,
+}
+
+pub(super) type Traces = FxHashMap<Key, Arc<Trace>>;
+
+impl Trace {
+    pub fn new(open: &Open, solution: Solution) -> Trace {
+        let (parameters, pose, branch) = Default::default();
+        Trace { solution, is_kept: true, parameters, tracker: open.tracker.clone(), pose, branch }
+    }
+
+    pub(super) fn is_solved(&self) -> bool {
+        *self.solution.status() == Status::Solved
+    }
+
+    pub(super) fn pose(&self) -> &Pose {
+        self.pose.get_or_init(|| self.tracker.pose(self.solution.position()))
+    }
+
+    /// Its guesses.
+    pub(super) fn written(&self) -> &Pose {
+        &self.tracker.written
+    }
+
+    /// Whether they have the same unknowns and constraints, going by their numbers.
+    pub(super) fn has_shape_of(&self, other: &Trace) -> bool {
+        let shape =
+            |of: &Trace| (of.written().0.len(), of.tracker.lifts.len(), of.solution.system().constraint_count());
+        shape(self) == shape(other)
+    }
+
+    /// Whether a whole turn of something may leave it looking the same, though it is not.
+    pub(super) fn counts_turns(&self) -> bool {
+        self.tracker.turns.iter().any(|angle| angle.known().is_none())
+    }
+
+    fn branch(&self) -> &Branch {
+        self.branch.get_or_init(|| self.solution.branch())
+    }
+
+    /// The turn is the most of any equation, part or hinge.
+    pub(super) fn change_from(&self, earlier: &Trace) -> Change {
+        let change = self.solution.change_from(earlier.branch());
+        let angles = |of: &Trace| of.solution.position().point(&of.tracker.turns.iter().collect());
+        let hinges = Pose(angles(self)).distance(&Pose(angles(earlier)));
+        let parts = self.pose().turn_since(earlier.pose(), self.tracker.lifts.len());
+        Change { turn: change.turn.max(parts).max(hinges), ..change }
+    }
+
+    /// Goes over to the answer with the sides and senses of `model`.
+    pub(super) fn keep(&mut self, model: &Trace) {
+        self.is_kept = !self.has_shape_of(model) || self.solution.keep(model.branch());
+    }
+
+    /// The nearest pose to `target` that its freedoms lead to.
+    pub(super) fn slid(&self, target: &Pose) -> Pose {
+        self.tracker.pose(&self.solution.slid(&self.tracker.formulas, &target.0))
+    }
+}
+
+/// How the solves of a trial find their answers. One that is not listed goes by its guesses.
+pub(super) enum Guide {
+    /// Each starts from a pose.
+    From(FxHashMap<Key, Pose>),
+    /// Each takes the sides and senses of another answer.
+    Like(Traces),
+}
+
+enum Subject {
+    Statement(Arc<Stmt>),
+    Expression(Arc<Script>),
+}
+
+/// An evaluator of its own, whose diagnostics nobody sees.
+pub(super) struct Trials {
+    ev: Evaluator,
+    subject: Subject,
+    /// The statements whose solves the last trial guided.
+    guided: FxHashSet<ItemId>,
+    work: u64,
+}
+
+impl Trials {
+    /// For what `ev` is evaluating. `None` if that is in another file, which has no parameters to set.
+    pub fn new(ev: &Evaluator) -> Option<Trials> {
+        let subject = match ev.frame.solve.item {
+            Some(item) => Subject::Statement(statement(ev, item)?),
+            None => Subject::Expression(ev.input.clone()?),
+        };
+        Some(Trials { ev: like(ev), subject, guided: FxHashSet::default(), work: 0 })
+    }
+
+    /// Whether the trials so far have taken as long as a whole script may, or were cancelled.
+    pub fn is_spent(&self) -> bool {
+        self.work > limits::WORK || self.ev.is_cancelled()
+    }
+
+    /// Every `solve` that the statement leads to, from its guesses.
+    pub fn afresh(&mut self, values: &[(Name, Value)]) -> Traces {
+        self.ev = like(&self.ev);
+        self.run(values, Guide::From(FxHashMap::default()))
+    }
+
+    /// The solves that were reached, of those that are guided or that the values change.
+    pub fn run(&mut self, values: &[(Name, Value)], guide: Guide) -> Traces {
+        let guided = match &guide {
+            Guide::From(poses) => poses.keys().filter_map(|key| key.0).collect(),
+            Guide::Like(traces) => traces.keys().filter_map(|key| key.0).collect(),
+        };
+        let (ev, earlier) = (&mut self.ev, std::mem::replace(&mut self.guided, guided));
+        let settings = values.iter().map(|(name, value)| (*name, Setting::Value(value.clone()))).collect();
+        let old = std::mem::replace(&mut ev.settings, settings);
+        let names = old.iter().chain(&ev.settings).filter_map(|(name, _)| ev.program.definition(*name).cloned());
+        let stale: Vec<_> = earlier.union(&self.guided).filter_map(|&item| statement(ev, item)).chain(names).collect();
+        stale.iter().for_each(|statement| ev.memos.forget(statement));
+        ev.branches.trial = Some((guide, Traces::default()));
+        ev.restart();
+        match &self.subject {
+            Subject::Statement(statement) => drop(ev.force(MAIN, statement)),
+            Subject::Expression(script) => {
+                drop(script.expression().map(|e| ev.framed(None, |ev| ev.eval(e, &Env::top(MAIN)))))
+            }
+        }
+        let traces = ev.branches.trial.as_mut().map(|trial| std::mem::take(&mut trial.1)).unwrap_or_default();
+        self.work += ev.work + traces.values().map(|trace| trace.solution.effort() as u64 / 4).sum::<u64>();
+        traces
+    }
+
+    /// What a parameter was in the last trial.
+    pub fn value(&mut self, name: Name) -> Option<Value> {
+        let statement = self.ev.program.definition(name)?.clone();
+        self.ev.force(MAIN, &statement).ok()?.value.clone()
+    }
+}
+
+fn like(ev: &Evaluator) -> Evaluator {
+    let mut other = Evaluator::new(ev.program.clone());
+    (other.cancel, other.keeps_plans) = (ev.cancel.clone(), false);
+    other
+}
+
+fn statement(ev: &Evaluator, item: ItemId) -> Option<Arc<Stmt>> {
+    ev.program.script().items().iter().find(|own| own.id == item)?.statement.clone()
+}

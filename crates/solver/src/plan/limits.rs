@@ -1,0 +1,62 @@
+//! The nearest solution that keeps within limits, by an active set.
+//!
+//! A limit that the nearest solution would break is held tight, as an equation. One that holds by itself after all is
+//! let go again. Each trial starts from the guesses, so the answer depends only on which limits end up tight.
+
+use rustc_hash::FxHashSet;
+
+use super::place::{Placed, Task};
+use crate::model::tape::Sides;
+use crate::network::sorted;
+use crate::numeric::newton::Defeat;
+
+/// How many sets of tight limits are tried, for each limit that there is.
+const TRIALS: usize = 8;
+
+impl Task<'_> {
+    /// Where the rows leave freedom: the solution nearest to the guess.
+    pub fn settle(&self, values: &mut [f64]) -> Result<Placed, Defeat> {
+        let network = self.network;
+        let (limits, equations): (Vec<u32>, Vec<u32>) =
+            self.rows.iter().partition(|&&r| network.row(r).role.is_limit());
+        let holding = |tight: &[u32], values: &mut [f64]| {
+            let rows = sorted(tight.iter().map(|limit| limit + 1).chain(equations.iter().copied()));
+            Task { rows: &rows, ..*self }.nearest(values)
+        };
+        let (mut tight, mut placed) = (Vec::new(), holding(&[], values)?);
+        let (mut tried, mut best) = (FxHashSet::from_iter([Vec::new()]), None);
+        while tried.len() <= TRIALS * limits.len() + 1 && !network.is_cancelled() {
+            let broken = self.most_broken(&limits, values);
+            if broken.is_none() {
+                best = Some((placed, self.variables.iter().map(|&v| values[v as usize]).collect::<Vec<_>>()));
+            }
+            // Hold the broken one too, if need be in place of another. With none broken, try letting each go.
+            let all = sorted(tight.iter().copied().chain(broken));
+            let mut loosened = broken.map(|_| None).into_iter().chain(tight.iter().copied().map(Some));
+            let next = loosened.find_map(|loose| {
+                let set: Vec<u32> = all.iter().copied().filter(|&limit| Some(limit) != loose).collect();
+                let placed = tried.insert(set.clone()).then(|| holding(&set, values).ok())??;
+                (broken.is_some() || network.all_hold(loose.as_slice(), values)).then_some((set, placed))
+            });
+            let Some(next) = next else { break };
+            (tight, placed) = next;
+        }
+        if let Some((placed, position)) = best {
+            self.write(values, &position);
+            return Ok(placed);
+        }
+        // What the limits allow may lie on another branch altogether.
+        self.reset(values);
+        self.iterate(values, self.throws()).map_err(|_| Defeat::Stuck)
+    }
+
+    fn most_broken(&self, limits: &[u32], values: &[f64]) -> Option<u32> {
+        let broken = limits.iter().copied().filter(|&limit| !self.network.all_hold(&[limit], values));
+        let shortfall = |limit: u32| {
+            let row = self.network.row(limit);
+            let gradient = row.tape.gradient(values, Sides::TRUE);
+            (-gradient.value * self.network.row_weight(row, &gradient), limit)
+        };
+        broken.map(shortfall).max_by(|a, b| a.0.total_cmp(&b.0)).map(|worst| worst.1)
+    }
+}
