@@ -102,6 +102,18 @@ fn the_planets_fit_between_the_sun_and_the_ring() {
 }
 
 #[test]
+fn the_walker_and_the_universal_joint_move_freely() {
+    // Jansen's foot runs along the ground, nearly level, while the crank is in the upper right quarter.
+    let heights = ["crank_angle=0", "crank_angle=45"].map(|angle| {
+        let report = report("walker", &[angle]);
+        assert!(overlaps(&report).is_empty());
+        report["measures"]["foot"][2].as_f64().unwrap()
+    });
+    assert!((heights[0] - heights[1]).abs() < 0.5, "{heights:?}");
+    assert!(overlaps(&report("universal-joint", &[])).is_empty());
+}
+
+#[test]
 fn every_part_is_pictured() {
     let page = std::fs::read_to_string(in_project("docs/gallery.md")).unwrap();
     for path in project_files("scripts", "csg") {

@@ -1,6 +1,8 @@
 //! Quadra as its users meet it: scripts, the command line and the docs.
 
+mod animation;
 mod batch;
+mod branches;
 mod command_line;
 mod editors;
 mod exports;

@@ -25,6 +25,7 @@
 
 #![warn(missing_docs)]
 
+mod animate;
 mod batch;
 mod cli;
 mod console;

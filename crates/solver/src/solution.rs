@@ -9,7 +9,7 @@ use crate::model::expr::Expr;
 use crate::model::op::Op;
 use crate::model::relation::Role;
 use crate::model::system::{ConstraintId, Effort, ObjectId, ObjectKind, System};
-use crate::model::tape::Sides;
+use crate::model::tape::{Instruction, Sides};
 use crate::model::vector::Vector;
 use crate::network::{Network, Row, extent_of, sorted};
 use crate::plan::cluster::Clusters;
@@ -305,12 +305,25 @@ impl Solution {
 
     /// Whether no answer was found until some step took other than its least disturbing solution.
     pub fn changed_sides(&self) -> bool {
-        // Which way a helper line points is no side of the figure's.
-        let is_sense =
-            |&variable: &u32| self.network.kind(variable) == ObjectKind::Helper && self.network.turns(variable);
-        let steps = self.plan.choices.keys().filter_map(|&first| self.plan.step_of(first));
-        self.status == Status::Solved
-            && steps.into_iter().any(|step| !self.plan.steps[step].variables.iter().all(is_sense))
+        if self.status != Status::Solved || self.plan.choices.is_empty() {
+            return false;
+        }
+        // Scaffolding makes choices of its own, such as which way a helper line points. They are not the figure's.
+        let mut bare = self.network.clone();
+        bare.rows.retain(|row| !row.role.is_hint());
+        bare.rows.iter_mut().for_each(|row| row.stand_in = None);
+        bare.index();
+        bare.rows.len() == self.network.rows.len()
+            || !Plan::with_choices(&bare, &[], Choices::new()).failures.is_empty()
+    }
+
+    /// Whether some hinge's angle is read off its parts, so that only its guess says how many whole turns it has made.
+    pub fn counts_turns(&self) -> bool {
+        let winds = |code: &Instruction| matches!(code, Instruction::Apply { op: Op::Winding, .. });
+        self.plan.steps.iter().any(|step| {
+            step.variables.iter().any(|&variable| self.network.kind(variable) == ObjectKind::Number)
+                && step.rows.iter().any(|&row| self.network.row(row).tape.code.iter().any(winds))
+        })
     }
 
     /// How many steps needed iteration.

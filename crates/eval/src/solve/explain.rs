@@ -33,8 +33,12 @@ impl Model {
                     _ if piece.as_list().is_some() => {
                         pieces.extend(piece.as_list().into_iter().flat_map(|list| list.to_vec()))
                     }
-                    _ => pieces
-                        .extend(members(&piece).into_iter().filter(|(word, _)| word != ".radius").map(|part| part.1)),
+                    _ => pieces.extend(
+                        members(&piece)
+                            .into_iter()
+                            .filter(|(word, _)| word != ".radius" && !word[1..].contains('.'))
+                            .map(|part| part.1),
+                    ),
                 }
             }
             let place = || format!("~ at {}", Tag { label: None, span: unknown.span }.name(program));

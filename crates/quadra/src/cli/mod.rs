@@ -1,5 +1,6 @@
 //! The command line. Each subcommand has a module, with its `Arguments` and its `main`.
 
+mod animate;
 mod batch;
 mod completions;
 mod fmt;
@@ -42,6 +43,8 @@ enum Command {
     Batch(Box<batch::Arguments>),
     /// Find how the measures and checks respond to the parameters' tolerances
     Tolerance(tolerance::Arguments),
+    /// Sweep a parameter, write the motion as a GIF or an animated PNG, and find where parts collide or jam
+    Animate(Box<animate::Arguments>),
     /// Turn a .csg file of OpenSCAD's into a Quadra script
     Import(import::Arguments),
     /// Lay scripts out in the standard way
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
             Command::Repl(arguments) => repl::main(&arguments),
             Command::Batch(arguments) => batch::main(&arguments, matches.subcommand().map_or(&matches, |own| own.1)),
             Command::Tolerance(arguments) => tolerance::main(&arguments),
+            Command::Animate(arguments) => animate::main(&arguments),
             Command::Import(arguments) => finish(import::main(&arguments)),
             Command::Fmt(arguments) => fmt::main(&arguments),
             Command::Lsp { .. } => finish(crate::lsp::serve()),

@@ -67,7 +67,7 @@ impl Options {
     }
 
     /// Cuts the scene, and places the camera.
-    pub(super) fn pose(&self, scene: &mut Scene) -> Result<Viewport, ViewError> {
+    pub(crate) fn pose(&self, scene: &mut Scene) -> Result<Viewport, ViewError> {
         let view = self.view.unwrap_or_default();
         let mut camera = self.camera.unwrap_or_else(|| Camera::new(view));
         if self.ortho.is_some() || view != View::Iso {

@@ -72,7 +72,7 @@ impl Report {
         self.raw_diagnostics().map(place).collect()
     }
 
-    fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
+    pub(crate) fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
         let earlier = self.imported.iter().flat_map(|imported| &imported.diagnostics);
         earlier.chain(self.evaluation.diagnostics()).chain(&self.later)
     }

@@ -133,6 +133,7 @@ impl Expansion {
     fn apply(&mut self, op: Op, args: &[Arg], side: Option<f64>) -> Option<Form> {
         let ratio = match op {
             Op::Given | Op::Wrap => return Some(args[0].form()),
+            Op::Winding => args[0].ratio()?.plus(-360.0, &Poly::constant((args[0].number / 360.0).round()).into())?,
             Op::Select => return Some(args[if args[0].known()? > 0.0 { 1 } else { 2 }].form()),
             Op::Abs => return scaled(args[0], side?),
             Op::Mul if args[0].known().is_some() => return scaled(args[1], args[0].number),

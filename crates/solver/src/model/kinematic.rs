@@ -74,6 +74,7 @@ impl Relation {
         let (sin, cos) = (degrees.apply(Function::Sin), degrees.apply(Function::Cos));
         let wanted = base.across.times(cos).plus(&base.axis.wedge(&base.across).times(sin));
         let alignment = Alignment { directions: [part.across.clone(), wanted], either_sense: false };
-        Relation::of(Expr::new(Op::Wrap, [part.angle_on(base) - degrees]), Unit::Degrees).with(Fact::Aligned(alignment))
+        Relation::of(Expr::new(Op::Winding, [part.angle_on(base) - degrees]), Unit::Degrees)
+            .with(Fact::Aligned(alignment))
     }
 }

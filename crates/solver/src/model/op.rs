@@ -35,6 +35,8 @@ pub(crate) enum Op {
     Atan2,
     /// Brings degrees within half a turn of zero.
     Wrap,
+    /// The same, for an unknown angle that is to keep the whole turns of its guess.
+    Winding,
     /// One coordinate of a vector (the last three arguments) turned by a quaternion (the first four).
     Rotated(u8),
     /// The second argument if the first is positive, else the third.
@@ -61,7 +63,7 @@ impl Op {
             // Two points in one place have no direction.
             Op::Atan2 if args[0] == 0.0 && args[1] == 0.0 => f64::NAN,
             Op::Atan2 => args[0].atan2(args[1]).to_degrees(),
-            Op::Wrap => args[0] - 360.0 * (args[0] / 360.0).round(),
+            Op::Wrap | Op::Winding => args[0] - 360.0 * (args[0] / 360.0).round(),
             Op::Rotated(k) => (rotation(args) * Vec3::from_column_slice(&args[4..]))[k as usize],
             Op::Select => args[if args[0] > 0.0 { 1 } else { 2 }],
             Op::Fits(fitting) => f64::from(fitting.holds(args)),
@@ -72,7 +74,7 @@ impl Op {
     pub fn partials(self, args: &[f64], value: f64, out: &mut [f64]) {
         match self {
             Op::Variable(_) | Op::Floor | Op::Fits(_) => {}
-            Op::Given | Op::Wrap => out[0] = 1.0,
+            Op::Given | Op::Wrap | Op::Winding => out[0] = 1.0,
             Op::Add => out.copy_from_slice(&[1.0, 1.0]),
             Op::Sub => out.copy_from_slice(&[1.0, -1.0]),
             Op::Mul => out.copy_from_slice(&[args[1], args[0]]),

@@ -158,7 +158,7 @@ impl Tape {
                     let most = |args: &[u32]| args.iter().map(|&arg| degrees[arg as usize]).max().unwrap_or(0);
                     match op {
                         Op::Variable(index) => u8::from(unknown(*index)),
-                        Op::Add | Op::Sub | Op::Abs | Op::Wrap => most(args),
+                        Op::Add | Op::Sub | Op::Abs | Op::Wrap | Op::Winding => most(args),
                         Op::Given => most(&args[..1]),
                         Op::Mul => most(&args[..1]) + most(&args[1..]),
                         Op::Div => most(&args[..1]) + 2 * most(&args[1..]),

@@ -6,12 +6,15 @@
 use rustc_hash::FxHashSet;
 
 use super::place::{Placed, Task};
+use crate::model::relation::Role;
 use crate::model::tape::Sides;
 use crate::network::sorted;
 use crate::numeric::newton::Defeat;
 
 /// How many sets of tight limits are tried, for each limit that there is.
 const TRIALS: usize = 8;
+/// A slide that ends within this share of the figure of a limit has run into it.
+const NEAR: f64 = 1e-3;
 
 impl Task<'_> {
     /// Where the rows leave freedom: the solution nearest to the guess.
@@ -47,16 +50,36 @@ impl Task<'_> {
         }
         // What the limits allow may lie on another branch altogether.
         self.reset(values);
-        self.iterate(values, self.throws()).map_err(|_| Defeat::Stuck)
+        let placed = self.iterate(values, self.throws()).map_err(|_| Defeat::Stuck)?;
+        self.slide_along_limits(&limits, &equations, values);
+        Ok(placed)
+    }
+
+    /// A slide stops just short of a limit. This puts it on those that it has run into, and goes on along them.
+    fn slide_along_limits(&self, limits: &[u32], equations: &[u32], values: &mut [f64]) {
+        let is_near = |&&limit: &&u32| {
+            self.network.row(limit).role == Role::Bound && -self.shortfall(limit, values) < NEAR * self.network.extent
+        };
+        let rows = sorted(limits.iter().filter(is_near).map(|limit| limit + 1).chain(equations.iter().copied()));
+        let mut block = Task { rows: &rows, ..*self }.block_at(values);
+        let before = block.read(values);
+        if block.follow(values) {
+            block.slide(values, &self.anchors());
+        }
+        if !self.network.all_hold(self.rows, values) {
+            self.write(values, &before);
+        }
+    }
+
+    /// As a length. It is negative where the limit holds.
+    fn shortfall(&self, limit: u32, values: &[f64]) -> f64 {
+        let row = self.network.row(limit);
+        let gradient = row.tape.gradient(values, Sides::TRUE);
+        -gradient.value * self.network.row_weight(row, &gradient)
     }
 
     fn most_broken(&self, limits: &[u32], values: &[f64]) -> Option<u32> {
         let broken = limits.iter().copied().filter(|&limit| !self.network.all_hold(&[limit], values));
-        let shortfall = |limit: u32| {
-            let row = self.network.row(limit);
-            let gradient = row.tape.gradient(values, Sides::TRUE);
-            (-gradient.value * self.network.row_weight(row, &gradient), limit)
-        };
-        broken.map(shortfall).max_by(|a, b| a.0.total_cmp(&b.0)).map(|worst| worst.1)
+        broken.max_by(|&a, &b| self.shortfall(a, values).total_cmp(&self.shortfall(b, values)))
     }
 }

@@ -253,7 +253,7 @@ impl<'a> Task<'a> {
         })
     }
 
-    fn anchors(&self) -> Vec<Option<f64>> {
+    pub(super) fn anchors(&self) -> Vec<Option<f64>> {
         let anchor = |&v: &u32| (self.network.kind(v) != ObjectKind::Contact).then(|| self.network.guesses[v as usize]);
         self.variables.iter().map(anchor).collect()
     }

@@ -124,9 +124,15 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
     let Some(drawn) = at_defaults(ev) else { return Course::Direct };
     let model = drawn.get(&key).filter(|model| model.has_shape_of(direct));
     let is_alike = |model: &Arc<Trace>| {
+        // Looks can deceive after a whole turn, which a hinge counts and which may leave a loop of many links assembled
+        // in another way; or where one parameter picks another guess and a second undoes that.
+        let has_gone_round =
+            direct.solution.numeric_blocks() > 0 && changed.iter().any(parameters::may_have_gone_round);
+        let picks_guess = changed.len() > 1 && direct.written() != model.written();
+        let may_deceive = has_gone_round || picks_guess || direct.solution.counts_turns();
         let change = direct.change_from(model);
-        let may_have_gone_round = direct.counts_turns() && !changed.iter().all(parameters::has_barely_changed);
-        change.is_complete && change.flipped.is_none() && change.turn <= ALIKE && !may_have_gone_round
+        let looks_alike = change.is_complete && change.flipped.is_none() && change.turn <= ALIKE;
+        looks_alike && (!may_deceive || changed.iter().all(parameters::has_barely_changed))
     };
     if model.is_none() && changed.len() == 1 || direct.is_solved() && model.is_some_and(is_alike) {
         return Course::Direct;
@@ -139,7 +145,7 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
     ev.frame.solve.way.arrival = Some((names, arrival.clone()));
     let Some(arrival) = &*arrival else { return Course::Direct };
     match arrival.traces.get(&key).filter(|trace| trace.has_shape_of(direct)) {
-        Some(_) if arrival.is_cut_short && direct.counts_turns() => Course::Lost(Loss::TooFar),
+        Some(_) if arrival.is_cut_short && direct.solution.counts_turns() => Course::Lost(Loss::TooFar),
         Some(trace) if trace.is_solved() && trace.is_kept => towards(trace, direct),
         Some(_) => Course::Lost(Loss::Ends(arrival.end.clone())),
         None => Course::Direct,

@@ -21,6 +21,10 @@ pub(super) struct Leg {
 }
 
 impl Leg {
+    fn of(parameter: &Parameter) -> Leg {
+        Leg { name: parameter.name, from: parameter.default.clone(), to: parameter.value.clone() }
+    }
+
     /// `None` unless it is a number, or a list of them that keeps its length.
     pub fn at(&self, share: f64) -> Option<Value> {
         between(&self.from, &self.to, share)
@@ -66,6 +70,11 @@ pub(super) fn has_barely_changed(parameter: &Parameter) -> bool {
     from.len() == to.len() && from.iter().zip(to).all(|(from, to)| (to - from).abs() <= BARELY * from.abs().min(360.0))
 }
 
+/// Whether it has changed by half a turn or more, if it is an angle.
+pub(super) fn may_have_gone_round(parameter: &Parameter) -> bool {
+    Leg::of(parameter).length() >= 180.0
+}
+
 /// Each `solve` starts at the answer that it has.
 pub(super) fn from_answers(traces: &Traces) -> Guide {
     Guide::From(traces.iter().map(|(key, trace)| (*key, trace.pose().clone())).collect())
@@ -88,7 +97,7 @@ pub(super) fn redraws(trials: &mut Trials, parameter: &Parameter, drawn: &Traces
     if moved.peek().is_none() {
         return false;
     }
-    let leg = Leg { name: parameter.name, from: parameter.default.clone(), to: parameter.value.clone() };
+    let leg = Leg::of(parameter);
     let is_sign =
         matches!((leg.from.get::<f64>(), leg.to.get::<f64>()), (Some(a), Some(b)) if a.abs() == 1.0 && a == -b);
     let Some(between) = leg.at(0.5 + FRACTION).filter(|_| parameter.choices.is_none() && !is_sign) else { return true };

@@ -52,11 +52,6 @@ impl Trace {
         shape(self) == shape(other)
     }
 
-    /// Whether a whole turn of something may leave it looking the same, though it is not.
-    pub(super) fn counts_turns(&self) -> bool {
-        self.tracker.turns.iter().any(|angle| angle.known().is_none())
-    }
-
     fn branch(&self) -> &Branch {
         self.branch.get_or_init(|| self.solution.branch())
     }

@@ -21,7 +21,7 @@ const SHORTEST: f64 = 2e-3;
 /// A shortest step that moves nothing by more than this share of the figure is smooth, though a side may change in it.
 const SMOOTH: f64 = 0.02;
 /// A walk is given up after so many steps, or so many shortest ones, for each of which it has halved a dozen times.
-const MOST_STEPS: usize = 20_000;
+const MOST_STEPS: usize = 10_000;
 const MOST_CROSSINGS: usize = 200;
 /// The end of a branch is found to this share of the way. One that is nearer than that to the start has no length.
 const END: f64 = 1e-8;
@@ -69,7 +69,6 @@ pub(super) fn from_defaults(mut trials: Trials, drawn: &Traces, changed: &[Param
     let leg = |of: &&Parameter| Some(Leg { name: of.name, from: trials.value(of.name)?, to: of.value.clone() });
     let legs: Vec<Leg> = others.iter().filter_map(leg).filter(|leg| !leg.from.is_same_data(&leg.to)).collect();
     let (legs, leaps): (Vec<_>, Vec<_>) = legs.into_iter().partition(|leg| leg.is_gradual(&mut trials, &fixed, &start));
-    // The others keep their defaults for the leap, even where those depend on what leaps.
     fixed.extend(leaps.iter().map(|leg| (leg.name, leg.to.clone())));
     let mut walk = Walk { trials, fixed, legs };
     if start.is_empty() {
@@ -129,10 +128,19 @@ impl Walk {
             let is_shortest = stride <= SHORTEST * first;
             let next = self.step(share, &here, before.as_ref()).map(|next| (next.turn_since(&here), next));
             match next {
-                Some((turn, next)) if turn <= MOST_TURN || is_shortest && next.is_near(&here) => {
-                    crossings += usize::from(turn > MOST_TURN);
+                Some(((turn, false), next)) if turn <= MOST_TURN => {
                     stride *= (USUAL_TURN / turn).clamp(1.0, MOST_GROWTH);
                     before = Some(std::mem::replace(&mut here, next));
+                }
+                Some(((turn, _), next)) if is_shortest && next.is_near(&here, &start) => {
+                    crossings += 1;
+                    // Two branches cross smoothly at a dead point. A line that passes through no length turns right
+                    // round at once, and what is measured from it goes round with it.
+                    let turned = (turn > 90.0).then(|| self.leap(share, &here.traces));
+                    match turned.filter(|traces| is_whole(traces, &start)) {
+                        Some(traces) => (here, before) = (Station { share, traces }, None),
+                        None => before = Some(std::mem::replace(&mut here, next)),
+                    }
                 }
                 _ if is_shortest => return self.arrive(&start, Some((here, share))),
                 _ => stride /= 2.0,
@@ -144,15 +152,37 @@ impl Walk {
     /// Leaps to the values. `stop` has the last station of a walk that could not go on, and the share that it missed.
     fn arrive(&mut self, start: &Traces, stop: Option<(Station, f64)>) -> Arrival {
         let traces = self.leap(1.0, start);
-        let end = stop.filter(|_| !is_whole(&traces, start)).and_then(|(last, beyond)| self.end(last, beyond));
-        Arrival { traces, end, is_cut_short: false }
+        let Some((last, beyond)) = stop.filter(|_| !is_whole(&traces, start)) else {
+            return Arrival { traces, end: None, is_cut_short: false };
+        };
+        self.follow_longest(start).unwrap_or_else(|| Arrival {
+            traces,
+            end: self.end(start, last, beyond),
+            is_cut_short: false,
+        })
+    }
+
+    /// Sets all but the parameter that changes most, and walks that alone: a crank's angle at which a linkage of the
+    /// given lengths jams says more than a point on the way to both. `None` if those others allow no answer.
+    fn follow_longest(&mut self, start: &Traces) -> Option<Arrival> {
+        self.legs.sort_by(|a, b| a.length().total_cmp(&b.length()));
+        let (longest, others) = self.legs.split_last().filter(|(_, others)| !others.is_empty())?;
+        let fixed: Values =
+            self.fixed.iter().cloned().chain(others.iter().map(|leg| (leg.name, leg.to.clone()))).collect();
+        let values = [&fixed[..], &[(longest.name, longest.from.clone())]].concat();
+        let mut landed = self.trials.run(&values, Guide::Like(start.clone()));
+        landed.retain(|key, _| start.contains_key(key));
+        is_whole(&landed, start).then(|| {
+            (self.fixed, self.legs) = (fixed, self.legs.split_off(self.legs.len() - 1));
+            self.follow(landed)
+        })
     }
 
     /// Where the branch ends, by bisection.
-    fn end(&mut self, mut last: Station, mut beyond: f64) -> Option<String> {
+    fn end(&mut self, start: &Traces, mut last: Station, mut beyond: f64) -> Option<String> {
         while beyond - last.share > END / 4.0 && !self.trials.is_spent() {
             let middle = (last.share + beyond) / 2.0;
-            match self.step(middle, &last, None).filter(|next| next.is_near(&last)) {
+            match self.step(middle, &last, None).filter(|next| next.is_near(&last, start)) {
                 Some(next) => last = next,
                 None => beyond = middle,
             }
@@ -163,14 +193,18 @@ impl Walk {
 }
 
 impl Station {
-    /// The most that anything has turned, in degrees. A change of side counts as endless.
-    fn turn_since(&self, earlier: &Station) -> f64 {
+    /// The most that anything has turned, in degrees, and whether anything has changed sides.
+    fn turn_since(&self, earlier: &Station) -> (f64, bool) {
         let changes = self.traces.iter().map(|(key, trace)| trace.change_from(&earlier.traces[key]));
-        changes.map(|change| if change.flipped.is_some() { f64::INFINITY } else { change.turn }).fold(0.0, f64::max)
+        changes.fold((0.0, false), |(turn, flips), change| (change.turn.max(turn), flips || change.flipped.is_some()))
     }
 
-    fn is_near(&self, other: &Station) -> bool {
-        self.traces.iter().all(|(key, t)| t.pose().distance(other.traces[key].pose()) <= SMOOTH * t.solution.extent())
+    /// The figure may have shrunk to nothing here, so its size at the `start` counts too.
+    fn is_near(&self, other: &Station, start: &Traces) -> bool {
+        self.traces.iter().all(|(key, trace)| {
+            let size = trace.solution.extent().max(start[key].solution.extent());
+            trace.pose().distance(other.traces[key].pose()) <= SMOOTH * size
+        })
     }
 }
 
