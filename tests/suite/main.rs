@@ -1,6 +1,8 @@
 //! Quadra as its users meet it: scripts, the command line and the docs.
 
+mod animation;
 mod batch;
+mod branches;
 mod command_line;
 mod editors;
 mod exports;
@@ -19,6 +21,7 @@ mod repl;
 mod saving;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod screen;
+mod sketches;
 mod solving;
 mod steps;
 mod tables;

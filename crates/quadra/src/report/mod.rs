@@ -84,7 +84,7 @@ impl Report {
         }
     }
 
-    fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
+    pub(crate) fn raw_diagnostics(&self) -> impl Iterator<Item = &quadra_syntax::Diagnostic> {
         let earlier = self.imported.iter().flat_map(|imported| &imported.diagnostics);
         let later = self.later.iter().filter(|raw| raw.severity != Severity::Note);
         earlier.chain(self.evaluation.diagnostics()).chain(later)
