@@ -3,7 +3,7 @@
 use crate::harness::{Folder, in_project};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const BAR: &str = r#"
 param length = 10 in 1..1000
@@ -204,6 +204,7 @@ fn a_journal_of_version_1_still_resumes() {
 #[test]
 fn an_interrupted_job_leaves_whole_files_and_resumes() {
     use nix::sys::signal::{Signal, kill};
+    use std::process::Stdio;
     const JOB: &str = "batch bar.csg --sweep length=2..301:300 -o out/{length}.stl --report out/r.csv --jobs 2";
     for signal in [Signal::SIGINT, Signal::SIGKILL] {
         // The later rows wait on a sum, so that the signal comes while there is still work.
@@ -242,4 +243,26 @@ fn shards_under_gnu_parallel_equal_one_run() {
     lines.sort_by_key(|line| line.split(',').next().unwrap().parse::<u32>().unwrap());
     assert_eq!(lines, whole.lines().skip(1).collect::<Vec<_>>());
     assert!(files(&folder, "split") == files(&folder, "whole") && files(&folder, "split").len() > 20);
+}
+
+#[test]
+fn the_plot_has_a_line_for_each_value_of_the_other_sweeps() {
+    let script = "param w = 1\nparam kind = \"a\"\nparam h = 2 * w\nmeasure size = w * h\ncheck size < 10";
+    let folder = Folder::with("m.csg", script);
+    folder.quadra(&["batch", "m.csg", "--sweep", "kind=<a>,b", "--sweep", "w=1..3:3", "--plot", "size.svg"]);
+    let svg = folder.read("size.svg");
+    assert!(
+        [">size against w<", ">kind = &lt;a&gt;<", ">kind = b<", "fails a check"].iter().all(|text| svg.contains(text)),
+        "{svg}"
+    );
+    let dots = svg
+        .split("<circle")
+        .skip(1)
+        .map(|dot| [1, 3].map(|at| dot.split('"').nth(at).unwrap().parse::<f64>().unwrap()));
+    let dots: Vec<[f64; 2]> = dots.collect();
+    // The sizes are 2, 8 and 18, and SVG's y points down.
+    let share = |axis: usize| (dots[1][axis] - dots[0][axis]) / (dots[2][axis] - dots[0][axis]);
+    assert!(
+        dots.len() == 6 && dots[2][1] < dots[0][1] && (share(0) - 0.5).abs() < 0.01 && (share(1) - 0.375).abs() < 0.01
+    );
 }

@@ -1,6 +1,8 @@
 //! Quadra as its users meet it: scripts, the command line and the docs.
 
+mod animation;
 mod batch;
+mod branches;
 mod command_line;
 mod editors;
 mod exports;
@@ -11,12 +13,15 @@ mod incremental;
 mod language;
 mod library;
 mod limits;
+mod misreads;
 mod openscad;
 mod pictures;
 mod reference;
 mod repl;
+mod saving;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod screen;
+mod sketches;
 mod solving;
 mod steps;
 mod tables;
@@ -26,3 +31,4 @@ mod tolerances;
 mod tutorial;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;
+mod workbooks;

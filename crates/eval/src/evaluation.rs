@@ -17,12 +17,20 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// The label, or else `line:column`. During evaluation, use [`crate::Evaluator::name_of`].
+    /// For programs: the label, or else `line:column`.
     pub fn name(&self, program: &Program) -> String {
         match (self.label, program.locate(self.span).map(|location| location.position())) {
             (Some(label), _) => label.to_string(),
             (None, Some(position)) => format!("{}:{}", position.line, position.column),
             (None, None) => "here".into(),
+        }
+    }
+
+    /// For people: the label, or else the start of its text. Neither the REPL nor the window shows lines and columns.
+    pub fn quote(&self, program: &Program) -> String {
+        match (self.label, program.source(self.span)) {
+            (None, Some(text)) => crate::wording::abridged(text),
+            _ => self.name(program),
         }
     }
 }
@@ -64,7 +72,9 @@ pub struct Check {
 /// All that evaluating one top-level statement gives, besides its value.
 #[derive(Debug, Default)]
 pub struct Effects {
+    /// Errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
+    pub notes: Vec<Diagnostic>,
     pub steps: Vec<steps::Record>,
     /// The steps of inner solids that its own steps broke.
     pub undone: Vec<steps::Record>,
@@ -79,9 +89,13 @@ pub struct Effects {
 }
 
 impl Effects {
+    pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.severity == Severity::Note { &mut self.notes } else { &mut self.diagnostics }.push(diagnostic);
+    }
+
     /// Whether a report would show anything of it, were it in a used file.
     pub(crate) fn has_news(&self) -> bool {
-        !(self.diagnostics.is_empty() && self.steps.is_empty() && self.solves.is_empty() && self.checks.is_empty())
+        self.diagnostics.len() + self.notes.len() + self.steps.len() + self.solves.len() + self.checks.len() > 0
     }
 }
 
@@ -114,6 +128,11 @@ impl Evaluation {
 
     pub fn was_cancelled(&self) -> bool {
         self.cancelled
+    }
+
+    /// If it was cancelled, where in the main script the first statement is that it did not finish.
+    pub fn unfinished(&self) -> Option<std::ops::Range<usize>> {
+        self.program.script().items().get(self.main().count()).filter(|_| self.cancelled).map(|item| item.range.clone())
     }
 
     /// How many top-level statements had to be computed, and not merely kept.
@@ -166,8 +185,17 @@ impl Evaluation {
         let all = self
             .errors
             .iter()
+            .chain(self.program.doubts.iter().filter(|doubt| doubt.severity != Severity::Note))
             .chain(self.in_source_order(|effects| &effects.diagnostics, |diagnostic| diagnostic.span));
         all.filter(|diagnostic| seen.insert((diagnostic.span, &diagnostic.message))).collect()
+    }
+
+    /// Like [`Evaluation::diagnostics`], for the advice that evaluating gave.
+    pub fn notes(&self) -> Vec<&Diagnostic> {
+        let mut seen = FxHashSet::default();
+        let doubts = self.program.doubts.iter().filter(|doubt| doubt.severity == Severity::Note);
+        let all = doubts.chain(self.in_source_order(|effects| &effects.notes, |note| note.span));
+        all.filter(|note| seen.insert((note.span, &note.message))).collect()
     }
 
     /// The names that are used but not defined, each with a place where it is used.

@@ -37,6 +37,7 @@ pub struct Evaluator {
     pub(crate) dragged: Option<solve::Dragged>,
     /// It answers for its `solve`.
     pub(crate) compiled: Option<solve::Compiled>,
+    pub(crate) branches: solve::Branches,
     pub(crate) memos: store::Store,
     /// An expression that is being evaluated on its own, for messages to quote.
     pub(crate) input: Option<Arc<Script>>,
@@ -46,7 +47,7 @@ pub struct Evaluator {
     pub(crate) frame: Frame,
     /// The definitions under evaluation, outermost first.
     pending: Vec<Ident>,
-    work: u64,
+    pub(crate) work: u64,
     next_look: u64,
     depth: usize,
     call_depth: usize,
@@ -81,6 +82,7 @@ impl Evaluator {
             keeps_plans: true,
             dragged: None,
             compiled: None,
+            branches: solve::Branches::default(),
             memos: store::Store::default(),
             input: None,
             cancel: Arc::default(),
@@ -133,10 +135,10 @@ impl Evaluator {
         self.look_up(span)
     }
 
-    /// Records a warning, or an error after which evaluation goes on.
+    /// Records a note, a warning, or an error after which evaluation goes on.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         let diagnostic = self.with_calls(diagnostic);
-        self.frame.effects.diagnostics.push(diagnostic);
+        self.frame.effects.add(diagnostic);
     }
 
     fn with_calls(&self, mut diagnostic: Diagnostic) -> Diagnostic {
@@ -145,16 +147,17 @@ impl Evaluator {
     }
 
     /// The name of a step or a constraint, for a message.
-    pub fn name_of(&mut self, tag: Tag) -> String {
-        let name = tag.name(&self.program);
-        if tag.label.is_none() {
-            self.frame.reads.note_position(tag, &name);
-        }
-        name
+    pub fn name_of(&self, tag: Tag) -> String {
+        tag.quote(&self.program)
     }
 
     pub(crate) fn source(&self, span: Span) -> Option<&str> {
         self.program.source(span).or_else(|| self.input.as_ref()?.source(span))
+    }
+
+    /// The innermost definition under evaluation.
+    pub(crate) fn defining(&self) -> Option<Ident> {
+        self.pending.last().copied()
     }
 
     /// The text of an expression, for a message.

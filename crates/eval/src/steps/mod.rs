@@ -42,6 +42,13 @@ pub struct State {
     bodies: Vec<(Shape, Arc<Body>)>,
 }
 
+impl State {
+    /// For a `solve` step that is read again.
+    pub(crate) fn forget_stated(&mut self) {
+        self.stated.iter_mut().for_each(Vec::clear);
+    }
+}
+
 impl Default for State {
     fn default() -> State {
         State {
@@ -95,7 +102,8 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
     let value = ev.eval(solid, env)?;
     let shape =
         Shape::operand(&value).ok_or_else(|| value.not_solid("`where` needs a solid before it").at(solid.span))?;
-    let operands = Operands::new(&shape);
+    let mut operands = Operands::new(&shape);
+    operands.definition = ev.defining();
     let mut run = Run {
         owner: operands.instance().clone(),
         operands: operands.names(),

@@ -18,7 +18,7 @@ pub fn report(report: &Report, facts: &[Facts]) -> Vec<(&'static str, String)> {
         solves
             .iter()
             .take(MOST_SOLVES)
-            .map(|record| ("solve", format!("{}: {}", record.tag.name(evaluation.program()), solved(record)))),
+            .map(|record| ("solve", format!("{}: {}", record.tag.quote(evaluation.program()), solved(record)))),
     );
     rows.extend((solves.len() > MOST_SOLVES).then(|| ("solve", format!("and {} more", solves.len() - MOST_SOLVES))));
     let checks = evaluation.checks();
@@ -70,8 +70,8 @@ pub fn solved(record: &solve::Record) -> String {
         solve::Status::Unsolved => "unsolved".into(),
         solve::Status::Solved => {
             let freedom = if record.dof == 0 { "no freedom".into() } else { count(record.dof, "freedom") };
-            let redundant =
-                tally([(record.redundant.len(), "redundant")]).map_or(String::new(), |tally| format!(", {tally}"));
+            let redundant = tally([(record.redundant.len(), "redundant"), (record.binding.len(), "at a limit")])
+                .map_or(String::new(), |tally| format!(", {tally}"));
             format!("solved, {freedom} left{redundant}")
         }
     }
