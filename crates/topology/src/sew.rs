@@ -48,10 +48,10 @@ impl Wireframe {
         }
     }
 
-    /// A tangency may be found as two vertices with a stub of an edge between them, which other programs take for a
+    /// A traced curve may find a tangency as two vertices with a stub of an edge between them, which other programs take for a
     /// crossing. They become one if that lies on all their edges. Returns whether any did.
     fn collapse_stubs(&mut self, evaluator: &Evaluator) -> bool {
-        let (longest, model) = (LONGEST_STUB * evaluator.size(), evaluator.model);
+        let longest = LONGEST_STUB * evaluator.size();
         let is_stub = |edge: &&Edge| {
             let [Some(from), Some(to)] = edge.ends.map(|end| self.vertices.get(end as usize)) else { return false };
             (to.point - from.point).norm_squared() < longest * longest
@@ -67,10 +67,8 @@ impl Wireframe {
         let mut any = false;
         for [a, b] in stubs {
             let (Some(first), Some(second)) = (edges_at.get(&a), edges_at.get(&b)) else { continue };
-            let is_curved = |edges: &[usize]| {
-                edges.iter().flat_map(|&edge| &self.edges[edge].uses).any(|side| !model.sheet(side.sheet).is_plane())
-            };
-            if (is_curved(first) && is_curved(second)) && self.merge(evaluator, [(a, first), (b, second)], STUB_GAP) {
+            let is_traced = first.iter().chain(second).any(|&edge| matches!(self.edges[edge].path, Path::Traced(_)));
+            if is_traced && self.merge(evaluator, [(a, first), (b, second)], STUB_GAP) {
                 // Their edges are known again only in the next round.
                 edges_at.remove(&a);
                 edges_at.remove(&b);

@@ -134,6 +134,7 @@ impl Fitter<'_> {
         let (curve, start) = (Curve::Ellipse { center, u: major, v: minor }, angle(ends[0]));
         let is_true = radii.iter().all(|&radius| radius < LARGEST_ELLIPSE * self.model.tolerance().size)
             && (0..=32).all(|step| self.stray(curve.at(start + turn * f64::from(step) / 32.0)) <= on_sheet)
+            && ends.iter().all(|&end| (curve.at(angle(end)) - end).norm() <= on_sheet)
             && (angle(edge.middle()) - start).rem_euclid(TAU) < turn;
         is_true.then(|| Geometry::ellipse(center, [major, minor], [start, start + turn]))
     }

@@ -41,6 +41,37 @@ impl Spline {
         spline
     }
 
+    /// Adds a knot by Boehm's rule, which leaves the curve as it is.
+    fn insert(&mut self, knot: f64) {
+        let (first, knots) = (self.basis(knot).0, &self.knots);
+        let blended = [1, 2, 3].map(|k| {
+            let (at, share) = (first + k, (knot - knots[first + k]) / (knots[first + k + 3] - knots[first + k]));
+            self.controls[at - 1].lerp(&self.controls[at], share)
+        });
+        self.controls.splice(first + 1..first + 3, blended);
+        self.knots.insert(first + 4, knot);
+    }
+
+    /// Moves the curve by up to `offset` over about a `length` of its parameter from one end, which itself stays.
+    pub(super) fn bend_end(&mut self, end: usize, length: f64, offset: Vec3) {
+        let [first, last] = [self.knots[0], self.knots[self.knots.len() - 1]];
+        let length = length.min((last - first) / 8.0);
+        let at = |steps: f64| if end == 0 { first + steps * length } else { last - steps * length };
+        for knot in [1.0, 2.0, 3.0].map(at) {
+            if self.knots.iter().all(|other| (other - knot).abs() > length / 2.0) {
+                self.insert(knot);
+            }
+        }
+        // Those whose influence ends within the stretch, and in any case the one that sets the direction.
+        let count = self.controls.len();
+        for rank in 1..count - 1 {
+            let is_within = if end == 0 { self.knots[rank + 4] <= at(3.6) } else { self.knots[rank] >= at(3.6) };
+            if is_within || rank == [1, count - 2][end] {
+                self.controls[rank] += offset;
+            }
+        }
+    }
+
     /// The first control that matters at `u`, and the weights of the four from it.
     fn basis(&self, u: f64) -> (usize, [f64; 4]) {
         let span = (self.knots.partition_point(|&knot| knot <= u).max(4) - 1).min(self.knots.len() - 5);

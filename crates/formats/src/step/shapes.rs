@@ -3,7 +3,7 @@
 use quadra_boundary::{Boundary, RationalSurface};
 use quadra_geometry::{Surface, Vec3};
 use quadra_solid::Color;
-use quadra_topology::{Coedge, Face, Vertex};
+use quadra_topology::{Coedge, Face};
 
 use super::entities::{Entities, Id, boolean, list, real, text};
 use super::{StepPart, geometry};
@@ -58,13 +58,13 @@ pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>)
 }
 
 fn edges(file: &mut Entities, boundary: &Boundary, carriers: &[Carrier]) -> Vec<Id> {
-    let topology = boundary.topology;
-    let mut vertex = |vertex: &Vertex| {
-        let point = file.point(vertex.point.as_slice());
-        file.add(format_args!("VERTEX_POINT('',{point})"))
-    };
-    let vertices: Vec<Id> = topology.vertices().iter().map(&mut vertex).collect();
-    let mut edges = Vec::new();
+    let (topology, mut vertices, mut edges) = (boundary.topology, Vec::<Id>::new(), Vec::new());
+    for (vertex, &stand_in) in topology.vertices().iter().zip(&boundary.vertices) {
+        vertices.push(vertices.get(stand_in as usize).copied().unwrap_or_else(|| {
+            let point = file.point(vertex.point.as_slice());
+            file.add(format_args!("VERTEX_POINT('',{point})"))
+        }));
+    }
     for ((edge, curve), pcurves) in topology.edges().iter().zip(&boundary.curves).zip(pcurves(file, boundary, carriers))
     {
         let mut curve = geometry::curve(file, curve, edge.ends.map(|end| topology.vertices()[end as usize].point));
@@ -115,7 +115,7 @@ fn advanced_face(
 ) -> Id {
     let topology = part.boundary.topology;
     let (face, mut bounds) = (&topology.faces()[number], Vec::new());
-    for (rank, coedges) in topology.loops(face).enumerate() {
+    for (rank, coedges) in part.boundary.wires[number].iter().enumerate() {
         let mut oriented = |coedge: &Coedge| {
             file.add(format_args!(
                 "ORIENTED_EDGE('',*,*,{},{})",

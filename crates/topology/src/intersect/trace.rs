@@ -297,6 +297,11 @@ fn junctions(
         junction.tolerance =
             members().map(|end| 2.0 * (end - junction.point).norm()).fold(junction.tolerance, f64::max);
     }
+    // A tip is known exactly, and readers of STEP expect a vertex right on it.
+    let poles = chart.s_limits().into_iter().flatten().filter(|s| s.is_finite()).map(|s| chart.point(0.0, s));
+    for tip in poles.filter(|&pole| other.level(pole).abs() <= evaluator.touching).chain(other.tips()) {
+        vertices.iter_mut().filter(|own| (own.point - tip).norm() <= own.tolerance).for_each(|own| own.point = tip);
+    }
     for (end, &junction) in junctions.iter().enumerate() {
         let branch = &mut branches[end / 2];
         (branch.ends[end % 2], branch.gaps[end % 2]) =
