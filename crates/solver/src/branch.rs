@@ -30,6 +30,9 @@ struct Reading {
     place: Place,
     /// By variable, in order. Those of a part's quaternion are about the fixed axes, whichever way it stood at first.
     slopes: SmallVec<[(u32, f64); 6]>,
+    /// The variables that turn a line or a plane which the row also shifts. Their slopes depend on how far that has
+    /// come from its guess, and so say nothing of its attitude.
+    levers: SmallVec<[u32; 4]>,
     /// The sign under each absolute value.
     sides: SmallVec<[i8; 8]>,
 }
@@ -46,7 +49,7 @@ pub struct Branch {
 /// How a solution differs from another, of the same figure with other dimensions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Change {
-    /// The most that the slopes of any constraint have turned, in degrees.
+    /// The most that the slopes of any constraint have turned, in a step that had a choice, in degrees.
     pub turn: f64,
     /// The first step that had a choice, and has taken another side or sense.
     pub flipped: Option<usize>,
@@ -67,7 +70,7 @@ impl Branch {
             let (done, count) = counts.get_mut(&kind)?;
             *done += 1;
             let (slopes, sides) = (slopes(network, clusters, row, values), sides(network, row, values));
-            Some(Reading { place: (kind.0, kind.1, *done, *count), slopes, sides })
+            Some(Reading { place: (kind.0, kind.1, *done, *count), slopes, levers: levers(network, row), sides })
         };
         let readings: Vec<_> = network.rows.iter().map(read).collect();
         let rows = (0..).zip(&readings).filter_map(|(row, reading)| Some((reading.as_ref()?.place, row))).collect();
@@ -80,51 +83,54 @@ impl Branch {
 
     /// `plan` is the one that gave this solution.
     pub(crate) fn change_from(&self, old: &Branch, plan: &Plan) -> Change {
-        let stated: Vec<&Reading> = self.readings.iter().flatten().filter(|reading| !reading.place.1).collect();
         let mut change = Change { turn: 0.0, flipped: None, is_complete: !self.has_clusters };
-        // The rows of one constraint go together, since they may be the coordinates of one vector.
-        for group in stated.chunk_by(|a, b| a.place.0.is_some() && a.place.0 == b.place.0) {
-            let (mut overlap, mut squares) = (0.0, [0.0; 2]);
-            for &new in group {
-                let Some(old) = old.counterpart(new) else {
-                    change.is_complete = false;
-                    continue;
-                };
-                overlap += new.slopes.iter().map(|&(variable, slope)| slope * old.slope(variable)).sum::<f64>();
-                squares[0] += new.slopes.iter().map(|slope| slope.1 * slope.1).sum::<f64>();
-                squares[1] += old.slopes.iter().map(|slope| slope.1 * slope.1).sum::<f64>();
-            }
-            if squares[0].min(squares[1]) > TOUCHING {
-                let cosine = overlap / (squares[0] * squares[1]).sqrt();
-                change.turn = change.turn.max(cosine.clamp(-1.0, 1.0).acos().to_degrees());
-            }
+        // A step that has only one solution cannot take a wrong one.
+        for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| step.placed.has_others || step.loose) {
+            let rows = step.rows.iter().filter(|row| !step.spent.contains(row));
+            let readings = rows.filter_map(|&row| self.readings[row as usize].as_ref());
+            let pairs: Vec<_> = readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
+            change.is_complete &= pairs.len() == readings.count();
+            // The rows of one constraint go together, since they may be the coordinates of one vector.
+            let groups = pairs.chunk_by(|a, b| a[0].place.0.is_some() && a[0].place.0 == b[0].place.0);
+            change.turn = groups.map(|group| turn(group, &step.variables)).fold(change.turn, f64::max);
+            change.flipped = change.flipped.or_else(|| (!step.loose && has_flipped(&pairs, step)).then_some(index));
         }
-        change.flipped = plan.steps.iter().position(|step| self.has_flipped(old, step));
         change
     }
+}
 
-    fn has_flipped(&self, old: &Branch, step: &Step) -> bool {
-        if !step.placed.has_others || step.loose {
-            return false;
-        }
-        let rows = step.rows.iter().filter(|row| !step.spent.contains(row));
-        let readings = rows.filter_map(|&row| self.readings[row as usize].as_ref());
-        let pairs: Vec<[&Reading; 2]> = readings.filter_map(|new| Some([new, old.counterpart(new)?])).collect();
-        let changes_side = |[new, old]: &[&Reading; 2]| {
-            new.sides.len() == old.sides.len() && new.sides.iter().zip(&old.sides).any(|(a, b)| a * b < 0)
-        };
-        if pairs.iter().any(changes_side) {
-            return true;
-        }
-        let (height, width) = (pairs.len(), step.variables.len());
-        if height < width || width > MOST_VARIABLES {
-            return false;
-        }
-        let [new, old] = [0, 1].map(|k| DMatrix::from_fn(height, width, |i, j| pairs[i][k].slope(step.variables[j])));
-        let pivots = new.tr_mul(&old).full_piv_lu();
-        let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
-        crosses && pivots.determinant() < 0.0
+/// The angle between the new and the old slopes of some rows by these variables, in degrees.
+fn turn(pairs: &[[&Reading; 2]], variables: &[u32]) -> f64 {
+    let product = |a: usize, b: usize| -> f64 {
+        let own = pairs.iter().flat_map(|pair| pair[a].slopes.iter().map(move |slope| (slope, pair[b])));
+        let own =
+            own.filter(|(slope, other)| variables.binary_search(&slope.0).is_ok() && !other.levers.contains(&slope.0));
+        own.map(|(slope, other)| slope.1 * other.slope(slope.0)).sum()
+    };
+    let (new, old) = (product(0, 0), product(1, 1));
+    if new.min(old) > TOUCHING {
+        (product(0, 1) / (new * old).sqrt()).clamp(-1.0, 1.0).acos().to_degrees()
+    } else {
+        0.0
     }
+}
+
+/// Whether the new readings of a step's rows show another side than the old, or cross in the other sense.
+fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> bool {
+    let changes_side = |[new, old]: &[&Reading; 2]| {
+        new.sides.len() == old.sides.len() && new.sides.iter().zip(&old.sides).any(|(a, b)| a * b < 0)
+    };
+    if pairs.iter().any(changes_side) {
+        return true;
+    }
+    let (height, width) = (pairs.len(), step.variables.len());
+    if height < width || width > MOST_VARIABLES {
+        return false;
+    }
+    let [new, old] = [0, 1].map(|k| DMatrix::from_fn(height, width, |i, j| pairs[i][k].slope(step.variables[j])));
+    let pivots = new.tr_mul(&old).full_piv_lu();
+    let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
+    crosses && pivots.determinant() < 0.0
 }
 
 impl Reading {
@@ -152,6 +158,12 @@ fn slopes(network: &Network, clusters: &Clusters, row: &Row, values: &[f64]) -> 
         }
     }
     slopes
+}
+
+fn levers(network: &Network, row: &Row) -> SmallVec<[u32; 4]> {
+    let objects = row.tape.variables.chunk_by(|&a, &b| network.object_of(a) == network.object_of(b));
+    let shifted = objects.filter(|own| network.kind(own[0]) != ObjectKind::Body && !network.turns(own[own.len() - 1]));
+    shifted.flatten().copied().filter(|&variable| network.turns(variable)).collect()
 }
 
 fn sides(network: &Network, row: &Row, values: &[f64]) -> SmallVec<[i8; 8]> {

@@ -220,6 +220,11 @@ impl System {
             self.require(direction.dot(&moment), Unit::Length, Role::Counted);
         }
         let origin: Vector = middle.iter().take(dimension).copied().collect();
+        if kind == ObjectKind::Helper {
+            // Nothing reads a helper's ends.
+            let (from, to) = Default::default();
+            return Line { from, to, span: direction.clone(), direction, origin, moment };
+        }
         let (center, reach) = (origin.plus(&foot(&direction, &moment)), direction.times(half));
         Line { from: center.minus(&reach), to: center.plus(&reach), span: direction.clone(), direction, origin, moment }
     }

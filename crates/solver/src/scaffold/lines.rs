@@ -130,8 +130,10 @@ impl Draughtsman<'_> {
             self.ties.extend(axis.map(|axis| Equation::new(line.direction.at(1 - axis), Unit::Sine, Role::Hint)));
             (line, segment.from.key())
         });
-        let sense = if *start == segment.from.key() { 1.0 } else { -1.0 };
-        let direction = line.direction.times(sense);
-        Some(Line { span: direction.clone(), direction, moment: line.moment.times(sense), ..line.clone() })
+        if *start == segment.from.key() {
+            return Some(line.clone());
+        }
+        let direction = line.direction.times(-1.0);
+        Some(Line { span: direction.clone(), direction, moment: line.moment.times(-1.0), ..line.clone() })
     }
 }

@@ -107,14 +107,13 @@ pub(super) fn solve_on_the_way(ev: &mut Evaluator, key: Key, open: &mut Open) ->
     let solution = open.solve(ev, effort, None);
     let mut trace = Trace::new(open, solution);
     trace.parameters = ev.parameters_read().iter().map(|parameter| parameter.name).collect();
-    let solution = |trace: &Trace| trace.solution.clone();
-    let Some((guide, traces)) = &mut ev.branches.trial else { return solution(&trace) };
+    let Some((guide, traces)) = &mut ev.branches.trial else { return trace.solution };
     if let Guide::Like(models) = guide
         && let Some(model) = models.get(&key)
     {
         trace.keep(model);
     }
-    let solution = solution(&trace);
+    let solution = trace.solution.clone();
     traces.insert(key, Arc::new(trace));
     solution
 }
@@ -137,10 +136,13 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
     if model.is_none() && changed.len() == 1 || direct.is_solved() && model.is_some_and(is_alike) {
         return Course::Direct;
     }
+    let is_same_drawing = drawn.len() == 1 && model.is_some_and(|model| model.written() == direct.written());
     let names: Vec<Name> = changed.iter().map(|parameter| parameter.name).collect();
     let arrival = match ev.frame.solve.way.arrival.take().filter(|known| known.0 == names) {
         Some((_, arrival)) => arrival,
-        None => Arc::new(Trials::new(ev).and_then(|trials| walk::from_defaults(trials, &drawn, changed))),
+        None => {
+            Arc::new(Trials::new(ev).and_then(|trials| walk::from_defaults(trials, &drawn, changed, is_same_drawing)))
+        }
     };
     ev.frame.solve.way.arrival = Some((names, arrival.clone()));
     let Some(arrival) = &*arrival else { return Course::Direct };

@@ -125,14 +125,11 @@ impl Trials {
             Guide::From(poses) => poses.keys().filter_map(|key| key.0).collect(),
             Guide::Like(traces) => traces.keys().filter_map(|key| key.0).collect(),
         };
-        let (ev, earlier) = (&mut self.ev, std::mem::replace(&mut self.guided, guided));
-        let settings = values.iter().map(|(name, value)| (*name, Setting::Value(value.clone()))).collect();
-        let old = std::mem::replace(&mut ev.settings, settings);
-        let names = old.iter().chain(&ev.settings).filter_map(|(name, _)| ev.program.definition(*name).cloned());
-        let stale: Vec<_> = earlier.union(&self.guided).filter_map(|&item| statement(ev, item)).chain(names).collect();
-        stale.iter().for_each(|statement| ev.memos.forget(statement));
-        ev.branches.trial = Some((guide, Traces::default()));
-        ev.restart();
+        let earlier = std::mem::replace(&mut self.guided, guided);
+        let stale: Vec<_> = earlier.union(&self.guided).filter_map(|&item| statement(&self.ev, item)).collect();
+        stale.iter().for_each(|statement| self.ev.memos.forget(statement));
+        self.begin(values, guide);
+        let ev = &mut self.ev;
         match &self.subject {
             Subject::Statement(statement) => drop(ev.force(MAIN, statement)),
             Subject::Expression(script) => {
@@ -144,8 +141,19 @@ impl Trials {
         traces
     }
 
-    /// What a parameter was in the last trial.
-    pub fn value(&mut self, name: Name) -> Option<Value> {
+    fn begin(&mut self, values: &[(Name, Value)], guide: Guide) {
+        let ev = &mut self.ev;
+        let settings = values.iter().map(|(name, value)| (*name, Setting::Value(value.clone()))).collect();
+        let old = std::mem::replace(&mut ev.settings, settings);
+        let set = old.iter().chain(&ev.settings).filter_map(|(name, _)| ev.program.definition(*name));
+        set.for_each(|statement| ev.memos.forget(statement));
+        ev.branches.trial = Some((guide, Traces::default()));
+        ev.restart();
+    }
+
+    /// A parameter's default, which may depend on the `values` of others.
+    pub fn default(&mut self, name: Name, values: &[(Name, Value)]) -> Option<Value> {
+        self.begin(values, Guide::From(FxHashMap::default()));
         let statement = self.ev.program.definition(name)?.clone();
         self.ev.force(MAIN, &statement).ok()?.value.clone()
     }

@@ -49,24 +49,30 @@ struct Station {
     traces: Traces,
 }
 
-/// `drawn` has the solves at the defaults. `None` if there is no way to walk.
-pub(super) fn from_defaults(mut trials: Trials, drawn: &Traces, changed: &[Parameter]) -> Option<Arrival> {
+/// `drawn` has the solves at the defaults, whose unknowns and guesses may be known to be the same at the values.
+/// `None` if there is no way to walk.
+pub(super) fn from_defaults(
+    mut trials: Trials,
+    drawn: &Traces,
+    changed: &[Parameter],
+    is_same_drawing: bool,
+) -> Option<Arrival> {
     let concerned = |traces: &Traces| -> Traces {
         let reads = |names: &[_]| changed.iter().any(|parameter| names.contains(&parameter.name));
         traces.iter().filter(|(_, t)| t.is_solved() && reads(&t.parameters)).map(|(key, t)| (*key, t.clone())).collect()
     };
     let mut start = concerned(drawn);
     let (redrawing, others): (Vec<_>, Vec<_>) =
-        changed.iter().partition(|p| parameters::redraws(&mut trials, p, &start));
+        changed.iter().partition(|p| !is_same_drawing && parameters::redraws(&mut trials, p, &start));
     if others.is_empty() {
         return None;
     }
     let mut fixed: Values = redrawing.iter().map(|parameter| (parameter.name, parameter.value.clone())).collect();
-    match fixed.is_empty() {
-        true => drop(trials.run(&fixed, parameters::from_answers(&start))),
-        false => start = concerned(&trials.afresh(&fixed)),
+    if !fixed.is_empty() {
+        start = concerned(&trials.afresh(&fixed));
     }
-    let leg = |of: &&Parameter| Some(Leg { name: of.name, from: trials.value(of.name)?, to: of.value.clone() });
+    let leg =
+        |of: &&Parameter| Some(Leg { name: of.name, from: trials.default(of.name, &fixed)?, to: of.value.clone() });
     let legs: Vec<Leg> = others.iter().filter_map(leg).filter(|leg| !leg.from.is_same_data(&leg.to)).collect();
     let (legs, leaps): (Vec<_>, Vec<_>) = legs.into_iter().partition(|leg| leg.is_gradual(&mut trials, &fixed, &start));
     fixed.extend(leaps.iter().map(|leg| (leg.name, leg.to.clone())));
