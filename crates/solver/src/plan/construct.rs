@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 use smallvec::SmallVec;
 
+use super::place::Task;
 use crate::algebra::intersect::{Intersection, Point, Reduced};
 use crate::algebra::locus::locus;
 use crate::algebra::poly::Poly;
@@ -180,6 +181,23 @@ impl<'a> Construction<'a> {
         (0..a.len()).map(|i| ((a[i] - b[i]) * self.network.weight(self.variables[i])).powi(2)).sum::<f64>().sqrt()
     }
 
+    /// Where the drawing goes with its datums, if they have moved far enough to upset which of the solutions at these
+    /// `distances` from the guess is the nearest.
+    fn carried(&self, values: &mut [f64], mut distances: SmallVec<[f64; 2]>) -> Option<Point> {
+        distances.sort_by(f64::total_cmp);
+        let lead = distances.get(1)? - distances[0];
+        let (network, equations) = (self.network, self.equations().collect::<Vec<_>>());
+        let task = Task { network, variables: self.variables, rows: self.rows };
+        let moves = task.moved_datums(&equations, values).into_iter();
+        let furthest = moves.map(|v| (values[v as usize] - network.guesses[v as usize]).abs() * network.weight(v));
+        // Were every variable to go as far as the furthest datum, the lead would change by no more than this.
+        let upset = 2.0 * furthest.fold(0.0, f64::max) * (self.variables.len() as f64).sqrt();
+        let carried = (upset > lead && task.carry(&equations, values))
+            .then(|| self.variables.iter().map(|&variable| values[variable as usize]).collect());
+        self.write(values, &self.start);
+        carried
+    }
+
     /// Puts first the solutions at which the loci cross in the same sense as at the guess, then the nearest.
     ///
     /// That sense is the sign of the Jacobian's determinant. For two circles it is the side of the line of centres.
@@ -202,6 +220,10 @@ impl<'a> Construction<'a> {
             keyed.push((flipped, self.distance(&self.start, &solution), solution));
         }
         self.write(values, &self.start);
+        let rivals: SmallVec<[f64; 2]> = keyed.iter().filter(|key| !key.0).map(|key| key.1).collect();
+        if let Some(carried) = self.carried(values, rivals) {
+            keyed.iter_mut().for_each(|key| key.1 = self.distance(&carried, &key.2));
+        }
         // Of two as near, the one further along the last axis in which they differ.
         let slack = 1e-9 * self.scale;
         let precedes = |a: &(bool, f64, Point), b: &(bool, f64, Point)| match (a.0 == b.0, (a.1 - b.1).abs() <= slack) {

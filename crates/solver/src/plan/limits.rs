@@ -31,7 +31,11 @@ impl Task<'_> {
         while tried.len() <= TRIALS * limits.len() + 1 && !network.is_cancelled() {
             let broken = self.most_broken(&limits, values);
             if broken.is_none() {
-                best = Some((placed, self.variables.iter().map(|&v| values[v as usize]).collect::<Vec<_>>()));
+                best = Some((
+                    placed,
+                    tight.clone(),
+                    self.variables.iter().map(|&v| values[v as usize]).collect::<Vec<_>>(),
+                ));
             }
             // Hold the broken one too, if need be in place of another. With none broken, try letting each go.
             let all = sorted(tight.iter().copied().chain(broken));
@@ -44,23 +48,28 @@ impl Task<'_> {
             let Some(next) = next else { break };
             (tight, placed) = next;
         }
-        if let Some((placed, position)) = best {
+        if let Some((placed, mut tight, position)) = best {
             self.write(values, &position);
+            // A line held at its drawn length may have served only to reach a branch on which it does not vanish.
+            if tight.extract_if(.., |limit| network.row(*limit).role == Role::Span).count() > 0 {
+                self.slide_holding(&tight, &equations, values);
+            }
             return Ok(placed);
         }
         // What the limits allow may lie on another branch altogether.
         self.reset(values);
         let placed = self.iterate(values, self.throws()).map_err(|_| Defeat::Stuck)?;
-        self.slide_along_limits(&limits, &equations, values);
+        // That slide has stopped just short of the limits that it ran into.
+        let is_near = |&limit: &u32| {
+            network.row(limit).role == Role::Bound && -self.shortfall(limit, values) < NEAR * network.extent
+        };
+        self.slide_holding(&limits.into_iter().filter(is_near).collect::<Vec<_>>(), &equations, values);
         Ok(placed)
     }
 
-    /// A slide stops just short of a limit. This puts it on those that it has run into, and goes on along them.
-    fn slide_along_limits(&self, limits: &[u32], equations: &[u32], values: &mut [f64]) {
-        let is_near = |&&limit: &&u32| {
-            self.network.row(limit).role == Role::Bound && -self.shortfall(limit, values) < NEAR * self.network.extent
-        };
-        let rows = sorted(limits.iter().filter(is_near).map(|limit| limit + 1).chain(equations.iter().copied()));
+    /// Goes on from `values` to the nearest solution with just these limits tight, unless that would break another.
+    fn slide_holding(&self, tight: &[u32], equations: &[u32], values: &mut [f64]) {
+        let rows = sorted(tight.iter().map(|limit| limit + 1).chain(equations.iter().copied()));
         let mut block = Task { rows: &rows, ..*self }.block_at(values);
         let before = block.read(values);
         if block.follow(values) {

@@ -1,5 +1,6 @@
 //! The dependency graph: which variables are found from which rows, in what order, and how.
 
+mod carry;
 pub mod cluster;
 mod construct;
 mod limits;

@@ -3,10 +3,10 @@
 use super::construct::{Constructed, Construction, MOST_VARIABLES};
 use super::twist::twist;
 use crate::model::system::{Effort, ObjectKind};
-use crate::network::{Network, sorted};
+use crate::network::Network;
 use crate::numeric::block::Block;
+use crate::numeric::largest;
 use crate::numeric::newton::{Defeat, THROWS};
-use crate::numeric::{largest, length};
 
 /// How a step of the plan finds its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +60,7 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    fn block(&self) -> Block<'a> {
+    pub(super) fn block(&self) -> Block<'a> {
         self.block_at(&self.network.guesses)
     }
 
@@ -170,37 +170,8 @@ impl<'a> Task<'a> {
 
     /// Iterates from `values` to a solution: the one that the drawing leads to, if it does lead to one.
     fn search(&self, values: &mut [f64], throws: usize) -> Result<(), Defeat> {
-        if self.carry(values) { Ok(()) } else { self.block().search(values, throws) }
-    }
-
-    /// Starts from the whole drawing, and walks what earlier steps have placed over from its guesses. So a figure
-    /// goes along with its datums, however far those have moved. Returns whether that reached a solution.
-    fn carry(&self, values: &mut [f64]) -> bool {
-        /// Guesses that fit the placed datums so much better than the drawn ones were made for the placed ones.
-        const BETTER: f64 = 0.25;
-        let (network, mut own) = (self.network, self.block());
-        let read = own.rows.iter().flat_map(|&row| &network.row(row).variables).copied();
-        let has_moved = |v: &u32| values[*v as usize] != network.guesses[*v as usize];
-        let datums = sorted(read.filter(has_moved).filter(|v| self.variables.binary_search(v).is_err()));
-        let miss = |at: &[f64]| own.linearize(at).map_or(f64::INFINITY, |linear| length(&linear.residuals));
-        if datums.is_empty() || miss(values) < BETTER * miss(&network.guesses) {
-            return false;
-        }
-        let all = sorted(self.variables.iter().chain(&datums).copied());
-        let mut whole = Task { variables: &all, ..*self }.block();
-        let before = whole.read(values);
-        whole.pins =
-            (0..all.len()).filter(|&i| datums.binary_search(&all[i]).is_ok()).map(|i| (i, before[i])).collect();
-        whole.write(values, &whole.read(&network.guesses));
-        // Only the end of the walk has to meet the hints and limits.
-        whole.checked = &[];
-        whole.follow(values);
-        whole.pins.iter().for_each(|&(i, placed)| values[all[i] as usize] = placed);
-        let is_solved = own.follow(values);
-        if !is_solved {
-            whole.write(values, &before);
-        }
-        is_solved
+        let mut block = self.block();
+        if self.carry(&block.rows, values) { Ok(()) } else { block.search(values, throws) }
     }
 
     /// Turns the parts as little as their attitudes require, then tries to do the rest by shifts alone.
