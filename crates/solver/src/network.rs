@@ -11,6 +11,7 @@ use crate::model::relation::{Alignment, Equation, Fact, Role, Unit};
 use crate::model::system::{ConstraintId, ObjectKind, System};
 use crate::model::tangency;
 use crate::model::tape::{Gradient, Sides, Tape};
+use crate::scaffold::rings::Ring;
 use crate::{scaffold, spans};
 
 /// One equation.
@@ -33,6 +34,11 @@ impl Row {
         let (formula, tape) = (equation.residual.clone(), Tape::new(&equation.residual));
         let (variables, unit, role) = (tape.variables.clone(), equation.unit, equation.role);
         Row { formula, variables, tape, unit, role, constraint, stand_in: None }
+    }
+
+    /// Whether it compares the distances of two pairs of points.
+    pub fn equates_lengths(&self) -> bool {
+        self.formula.sides().iter().all(|side| side.args_of(Op::Norm).is_some())
     }
 
     /// Whether iteration and rank take it into account.
@@ -69,6 +75,7 @@ pub(crate) struct Network {
     pub rows: Vec<Row>,
     /// Sorted by constraint.
     pub alignments: Vec<(ConstraintId, Alignment)>,
+    pub rings: Vec<Ring>,
     /// The size of the figure, which tolerances and steps are shares of.
     pub extent: f64,
     /// For each variable, where its rows start in `readers`.
@@ -80,8 +87,9 @@ pub(crate) struct Network {
 impl Network {
     /// Of the `active` constraints only, which are in order.
     pub fn new(system: System, active: &[ConstraintId], extent: f64) -> Network {
-        let (guesses, rows, alignments, starts, readers) = Default::default();
-        let mut network = Network { system, guesses, rows, alignments, extent, starts, readers, work: Work::default() };
+        let (guesses, rows, alignments, rings, starts, readers) = Default::default();
+        let mut network =
+            Network { system, guesses, rows, alignments, rings, extent, starts, readers, work: Work::default() };
         network.activate(active);
         network
     }
@@ -106,6 +114,7 @@ impl Network {
             }
         }
         self.system = system;
+        self.rings = scaffold::rings::find(self);
         spans::add(self, active);
         scaffold::lines::add(self);
         self.guesses.clear();

@@ -10,6 +10,7 @@ use crate::model::meaning::Segment;
 use crate::model::relation::{Equation, Fact, Role, Unit};
 use crate::model::system::ConstraintId;
 use crate::network::Network;
+use crate::scaffold::rings::Ring;
 
 /// A length below this share of the figure has vanished. Where two loci just touch, rounding leaves up to a tenth of it.
 const VANISHED: f64 = 1e-6;
@@ -34,6 +35,13 @@ pub fn add(network: &mut Network, active: &[ConstraintId]) {
                     .extend(segments.filter(|segment| seen.insert(segment.key())).map(|s| (s.span(), row.constraint)));
             },
         );
+    }
+    // Equal chords could also close by doubling back, or by having no length, with the points on one another.
+    for Ring { points, constraint, .. } in &network.rings {
+        for (from, to) in (0..points.len()).map(|i| (i, (i + 2) % points.len())).chain([(0, 1)]) {
+            let chord = Segment { from: points[from].clone(), to: points[to].clone() };
+            needed.extend(seen.insert(chord.key()).then(|| (chord.span(), *constraint)));
+        }
     }
     let mut equal = None;
     for (id, segment) in active.iter().filter_map(|&id| Some((id, upright(network, id)?))) {

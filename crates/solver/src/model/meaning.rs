@@ -51,7 +51,6 @@ impl Arm {
 }
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "it is kept in a box")]
 pub(crate) enum Meaning {
     /// One coordinate of the unit direction.
     Direction(Segment, usize),

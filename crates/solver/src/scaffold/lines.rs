@@ -48,7 +48,7 @@ pub fn add(network: &mut Network) {
 /// Where two lengths are equal and one is known, so is the other, whichever has its ends placed first.
 fn equal_lengths(network: &Network) -> Vec<(Equation, Option<ConstraintId>)> {
     let counted = || network.rows.iter().filter(|row| row.role == Role::Counted);
-    let is_pair = |row: &&Row| row.formula.sides().iter().all(|side| side.args_of(Op::Norm).is_some());
+    let is_pair = |row: &&Row| row.equates_lengths();
     if !counted().any(|row| is_pair(&row)) {
         return Vec::new();
     }

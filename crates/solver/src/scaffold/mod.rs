@@ -5,7 +5,7 @@
 
 pub mod lines;
 mod rigid;
-mod rings;
+pub mod rings;
 
 use crate::network::Network;
 
@@ -13,7 +13,8 @@ use crate::network::Network;
 ///
 /// Unlike the [`lines`], this takes the figure to be as drawn, so a plan that fails with it shows nothing.
 pub fn extended(network: &Network, known: &[bool]) -> Option<Network> {
-    let (clusters, rings) = (rigid::find(network, known), rings::hints(network, known));
+    let clusters = rigid::find(network, known);
+    let rings: Vec<_> = network.rings.iter().flat_map(|ring| ring.hints(known)).collect();
     if clusters.is_empty() && rings.is_empty() {
         return None;
     }

@@ -6,9 +6,10 @@
 use std::collections::BTreeMap;
 
 use quadra_geometry::degrees;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::equalities::Equalities;
+use crate::model::expr::Expr;
 use crate::model::meaning::Segment;
 use crate::model::relation::{Equation, Role, Unit};
 use crate::model::system::ConstraintId;
@@ -18,10 +19,34 @@ use crate::network::Network;
 /// For each point, the others at a stated distance from it, each with the class of that length.
 type Neighbours = FxHashMap<u64, Vec<(Vector, u64)>>;
 
-pub fn hints(network: &Network, known: &[bool]) -> Vec<(Equation, Option<ConstraintId>)> {
-    let counted = || network.rows.iter().filter(|row| row.role == Role::Counted);
-    let open = counted().filter(|row| row.variables.iter().any(|&variable| !known[variable as usize]));
-    let pairs: Vec<_> = open.filter(|row| row.formula.sides().iter().all(|side| side.is_distance())).collect();
+/// Points that are equally far from a hub, and each as far from the next, drawn going one way round.
+#[derive(Clone, Debug)]
+pub struct Ring {
+    pub points: Vec<Vector>,
+    hub: Vector,
+    /// From each to the next, in degrees.
+    pitch: f64,
+    /// One of those that make the chords equal.
+    pub constraint: Option<ConstraintId>,
+}
+
+impl Ring {
+    /// That each point is the one before it, turned. There are none if all are `known`.
+    pub fn hints(&self, known: &[bool]) -> Vec<(Equation, Option<ConstraintId>)> {
+        let mut variables = self.points.iter().flat_map(|point| &point.0).flat_map(Expr::variables);
+        if variables.all(|variable| known[variable as usize]) {
+            return Vec::new();
+        }
+        let (sin, cos) = degrees::sin_cos(self.pitch);
+        let misses =
+            spokes(&self.points, &self.hub).flat_map(|[a, b]| b.minus(&a.times(cos).plus(&a.left().times(sin))).0);
+        misses.map(|miss| (Equation::new(miss, Unit::Length, Role::Hint), self.constraint)).collect()
+    }
+}
+
+pub fn find(network: &Network) -> Vec<Ring> {
+    let counted = || network.rows.iter().filter(|row| row.role == Role::Counted && row.constraint.is_some());
+    let pairs: Vec<_> = counted().filter(|row| row.equates_lengths()).collect();
     if pairs.is_empty() {
         return Vec::new();
     }
@@ -34,17 +59,15 @@ pub fn hints(network: &Network, known: &[bool]) -> Vec<(Equation, Option<Constra
             neighbours.entry(to.key()).or_default().push((from, equal.find(length).key()));
         }
     }
-    let (mut hints, mut seen) = (Vec::new(), Vec::new());
+    let (mut rings, mut seen) = (Vec::new(), FxHashSet::default());
     for row in pairs {
         let length = row.formula.sides()[0];
         let class = equal.find(length).key();
-        if let Some(chord) = length.node().and_then(Segment::measured_by).filter(|_| !seen.contains(&class)) {
-            seen.push(class);
-            let turns = cycle(&neighbours, chord, class).and_then(|ring| equal_turns(&neighbours, &ring, class));
-            hints.extend(turns.into_iter().flatten().map(|hint| (hint, row.constraint)));
-        }
+        let chord = length.node().and_then(Segment::measured_by).filter(|_| seen.insert(class));
+        let points = chord.and_then(|chord| cycle(&neighbours, chord, class));
+        rings.extend(points.and_then(|points| ring(&neighbours, points, class, row.constraint)));
     }
-    hints
+    rings
 }
 
 /// The points, in order, of the closed chain of equal chords that starts with this one.
@@ -61,21 +84,22 @@ fn cycle(neighbours: &Neighbours, chord: Segment, class: u64) -> Option<Vec<Vect
     }
 }
 
-/// `None` unless one point is equally far from them all, and they are drawn going one way round it.
-fn equal_turns(neighbours: &Neighbours, ring: &[Vector], chords: u64) -> Option<Vec<Equation>> {
+/// From the hub to each point and to the next.
+fn spokes(points: &[Vector], hub: &Vector) -> impl Iterator<Item = [Vector; 2]> {
+    (0..points.len()).map(|i| [i, (i + 1) % points.len()].map(|i| points[i].minus(hub)))
+}
+
+/// `None` unless the points have a hub, and are drawn going one way round it.
+fn ring(neighbours: &Neighbours, points: Vec<Vector>, chords: u64, constraint: Option<ConstraintId>) -> Option<Ring> {
     let is_hub = |(hub, class): &&(Vector, u64)| {
         let has_spoke =
-            |point| neighbours[&Vector::key(point)].iter().any(|(p, of)| of == class && p.key() == hub.key());
-        *class != chords && ring.iter().all(has_spoke)
+            |point: &Vector| neighbours[&point.key()].iter().any(|(p, of)| of == class && p.key() == hub.key());
+        *class != chords && points.iter().all(has_spoke)
     };
-    let (hub, _) = neighbours[&ring[0].key()].iter().find(is_hub)?;
-    let spokes = || (0..ring.len()).map(|i| [i, (i + 1) % ring.len()].map(|i| ring[i].minus(hub)));
-    let drawn: Vec<f64> = spokes().map(|[a, b]| a.wedge(&b).at(0).guess().atan2(a.dot(&b).guess())).collect();
-    if !drawn.iter().all(|angle| angle * drawn[0] > 0.0) {
-        return None;
-    }
+    let hub = neighbours[&points[0].key()].iter().find(is_hub)?.0.clone();
+    let angle = |[a, b]: [Vector; 2]| a.guess().cross(&b.guess()).z.atan2(a.guess().dot(&b.guess()));
+    let drawn: Vec<f64> = spokes(&points, &hub).map(angle).collect();
     let turns = (drawn.iter().sum::<f64>() / std::f64::consts::TAU).round();
-    let (sin, cos) = degrees::sin_cos(360.0 * turns / ring.len() as f64);
-    let misses = spokes().flat_map(|[a, b]| b.minus(&a.times(cos).plus(&a.left().times(sin))).0);
-    Some(misses.map(|miss| Equation::new(miss, Unit::Length, Role::Hint)).collect())
+    let pitch = 360.0 * turns / points.len() as f64;
+    drawn.iter().all(|angle| angle * turns > 0.0).then_some(Ring { points, hub, pitch, constraint })
 }
