@@ -48,6 +48,9 @@ pub(crate) fn binary(ev: &mut Evaluator, op: BinaryOp, left: Value, right: Value
             return List::new(vec![left, right]).map(Value::List);
         }
         And | Or => return Err(Error::new(format!("`{}` cannot choose by what is not solved yet", op.symbol()))),
+        LessOrEqual | GreaterOrEqual if matches!(Form::of(&left), Some(Form::Constraint(_))) => {
+            return Err(Error::new("comparisons do not chain").help("write `a <= b and b <= c`"));
+        }
         LessOrEqual | GreaterOrEqual if ev.frame.solve.open.is_some() => {
             let [less, more] = if op == LessOrEqual { [&left, &right] } else { [&right, &left] }.map(|side| {
                 symbolic::number(side).ok_or_else(|| side.mismatch(&format!("`{}` needs a number", op.symbol())))

@@ -57,7 +57,8 @@ impl Sparse {
     /// An order of elimination that makes little fill, for a square matrix of symmetric pattern.
     pub fn fill_reducing_order(&self) -> Vec<usize> {
         let natural = || (0..self.columns).collect();
-        if self.columns < 24 {
+        // With fewer entries than columns, `amd` overflows in one of its own assertions.
+        if self.columns < 24 || self.entries.len() < self.columns {
             return natural();
         }
         let pattern: Vec<usize> = self.entries.iter().map(|entry| entry.0).collect();
