@@ -48,7 +48,7 @@ pub fn add(network: &mut Network) {
 /// Where two lengths are equal and one is known, so is the other, whichever has its ends placed first.
 fn equal_lengths(network: &Network) -> Vec<(Equation, Option<ConstraintId>)> {
     let counted = || network.rows.iter().filter(|row| row.role == Role::Counted);
-    let is_pair = |row: &&Row| row.formula.sides().iter().all(|side| side.args_of(Op::Norm).is_some());
+    let is_pair = |row: &&Row| row.equates_lengths();
     if !counted().any(|row| is_pair(&row)) {
         return Vec::new();
     }
@@ -130,8 +130,10 @@ impl Draughtsman<'_> {
             self.ties.extend(axis.map(|axis| Equation::new(line.direction.at(1 - axis), Unit::Sine, Role::Hint)));
             (line, segment.from.key())
         });
-        let sense = if *start == segment.from.key() { 1.0 } else { -1.0 };
-        let direction = line.direction.times(sense);
-        Some(Line { span: direction.clone(), direction, moment: line.moment.times(sense), ..line.clone() })
+        if *start == segment.from.key() {
+            return Some(line.clone());
+        }
+        let direction = line.direction.times(-1.0);
+        Some(Line { span: direction.clone(), direction, moment: line.moment.times(-1.0), ..line.clone() })
     }
 }
