@@ -59,7 +59,7 @@ fn timings_name_each_stage() {
     let folder = Folder::with("part.csg", "part = block(9, 9, 2) - cylinder(1, 2)\noutput part");
     let done = folder.quadra(&["run", "part.csg", "-o", "part.stl", "--timings"]);
     for stage in ["evaluating", "finding edges", "building faces", "triangulating", "writing"] {
-        assert!(done.stderr.lines().any(|line| line.starts_with(stage) && line.ends_with(" ms")), "{}", done.stderr);
+        assert!(done.err.lines().any(|line| line.starts_with(stage) && line.ends_with(" ms")), "{}", done.err);
     }
 }
 

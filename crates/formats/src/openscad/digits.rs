@@ -89,9 +89,8 @@ impl Guesser {
 
     /// A number of up to four digits was surely typed, and one of over six was not printed by OpenSCAD.
     fn may_be_rounded(&self, printed: f64) -> bool {
-        printed.fract() != 0.0
-            && !self.is_fixed(printed)
-            && (digits(printed) == 6 || self.has_six_digits && digits(printed) == 5)
+        let fewest = if self.has_six_digits { 5 } else { 6 };
+        printed.fract() != 0.0 && !self.is_fixed(printed) && (fewest..=6).contains(&digits(printed))
     }
 
     fn is_fixed(&self, printed: f64) -> bool {
@@ -122,16 +121,21 @@ impl Guesser {
     }
 }
 
+/// The denominators up to 1024 that halving and dividing by three give.
+const HALVES_AND_THIRDS: [u32; 41] = [
+    1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24, 27, 32, 36, 48, 54, 64, 72, 81, 96, 108, 128, 144, 162, 192, 216, 243, 256,
+    288, 324, 384, 432, 486, 512, 576, 648, 729, 768, 864, 972, 1024,
+];
+
 fn fraction(printed: f64) -> Option<Exact> {
     let (slack, is_short) = (slack(printed), digits(printed) == 5);
     // Five digits may well have been typed, so they need better evidence.
     let width = slack * if is_short { 20.0 } else { 2.0 };
-    let is_halves_and_thirds = |below: u32| if is_short { 81 % below == 0 } else { (1024 * 729) % below == 0 };
-    let is_simple = |&below: &u32| {
-        f64::from(below * below) * width < 0.03 && (below < 10 || !is_short)
-            || is_halves_and_thirds(below) && f64::from(below) * width < 0.011
-    };
-    let below = (1..=1024).take_while(|&below| f64::from(below) * width < 0.03).filter(is_simple);
+    let small = (1..=if is_short { 9 } else { 1024 }).take_while(|&below| f64::from(below * below) * width < 0.03);
+    let halves_and_thirds = if is_short { &[1, 3, 9, 27, 81][..] } else { &HALVES_AND_THIRDS };
+    let larger = halves_and_thirds.iter().copied().take_while(|&below| f64::from(below) * width < 0.011);
+    let last = small.clone().last().unwrap_or(0);
+    let below = small.chain(larger.filter(|&below| below > last));
     below.map(f64::from).find_map(|below| {
         let above = (printed * below).round();
         ((above / below - printed).abs() <= slack)
@@ -145,9 +149,13 @@ fn surd(printed: f64) -> Option<Exact> {
         5 => digits(factor) == 1,
         _ => digits(factor) <= 2 || digits(to_digits(2.0 * factor, 4)) <= 2,
     };
+    let slack = slack(printed);
     [2.0_f64, 3.0].into_iter().find_map(|square| {
-        let factor = to_digits(printed / square.sqrt(), 3);
-        ((factor * square.sqrt() - printed).abs() <= slack(printed) && is_simple(factor))
+        // Nearly all fail by far, which shows without printing anything.
+        let (raw, unit) = (printed / square.sqrt(), 10f64.powf((printed / square.sqrt()).abs().log10().floor() - 2.0));
+        (((raw / unit).round() * unit - raw).abs() <= slack).then_some(())?;
+        let factor = to_digits(raw, 3);
+        ((factor * square.sqrt() - printed).abs() <= slack && is_simple(factor))
             .then(|| Exact::times(factor, &format!("sqrt({square})"), square.sqrt()))
     })
 }

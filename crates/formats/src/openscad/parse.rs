@@ -85,6 +85,11 @@ impl<'a> Reader<'a> {
 
     /// The next character that is no space or comment.
     fn peek(&mut self) -> Option<char> {
+        let bytes = self.text.as_bytes();
+        self.at += bytes[self.at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        if let Some(&byte) = bytes.get(self.at).filter(|&&byte| byte.is_ascii_graphic() && byte != b'/') {
+            return Some(byte.into());
+        }
         loop {
             let rest = self.rest().trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
             self.at = self.text.len() - rest.len();

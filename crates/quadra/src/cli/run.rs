@@ -60,6 +60,8 @@ pub fn main(arguments: &Arguments) -> ExitCode {
     if let Err(error) = formats.and_then(|()| arguments.picking.check(&arguments.export.picture)) {
         return fail(error, arguments.json, USAGE);
     }
+    // With this thread in the pool, no stage has to hand its work over and wait. It fails only if there is a pool.
+    let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     if arguments.timings {
         timing::switch_on();
     }

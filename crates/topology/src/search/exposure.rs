@@ -1,7 +1,7 @@
 //! The part of each primitive's face that may be on the boundary.
 //!
 //! A face matters only within its active zone, as Rossignac calls it: where, at every Boolean above it, the other
-//! operands leave the result open. A flat face is clipped to that zone, nearest operands first. Curved operands clip
+//! operands leave the result open. A flat face is clipped to that zone, largest operands first and then nearest. Curved operands clip
 //! only along chords, so the result may be too large but is never too small.
 //!
 //! Coincident faces are ordered as if each lay a little inside the one before. Wherever the formula changes across
@@ -18,6 +18,8 @@ use super::fragment::Fragment;
 const GRILLE: usize = 16;
 /// Nor is any face clipped further once it has this many.
 const MOST_FRAGMENTS: usize = 200;
+/// At most this many operands are tried before the nearest, if each is half as large again as all the rest.
+const LARGEST: usize = 12;
 /// Boxes are grown by this many tolerances, since a face may be that far from the sheet that it was merged with.
 pub(super) const SLACK: f64 = 8.0;
 
@@ -53,15 +55,42 @@ pub(super) fn of(model: &Model, extent: &Aabb) -> (Vec<Leaf>, Vec<Exposure>) {
         let count = model.instances()[leaf.instance as usize].primitive.faces().len();
         faces.extend((0..count as u32).map(|face| (number as u32, face)));
     }
+    let largest = largest_operands(model, &leaves, &parents);
     let expose = |&(number, face): &(u32, u32)| {
         let leaf = &leaves[number as usize];
         let sheet = model.instances()[leaf.instance as usize].sheet_of(face as usize);
         let mut clipper = Clipper { model, ops, sheet, own: leaf.op, area: 0.0, is_crowded: model.is_cancelled() };
-        let (bounds, fragments) = clipper.exposed(Patch { instance: leaf.instance, face }, extent, &parents);
+        let (bounds, fragments) = clipper.exposed(Patch { instance: leaf.instance, face }, extent, &parents, &largest);
         Exposure { leaf: number, sheet, bounds: bounds.grown(SLACK * model.tolerance().length), fragments }
     };
     let exposures = faces.par_iter().with_min_len(32).map(expose).collect();
     (leaves, exposures)
+}
+
+/// A leaf as an operand of a junction, counting those of its kind within it as one with it.
+struct Operand {
+    op: usize,
+    junction: std::ops::Range<usize>,
+    /// The value with which it leaves the junction undecided.
+    leaves_open: bool,
+}
+
+/// Those that are much larger than most, as a gear's body is. They hide the most, wherever in a junction they stand.
+fn largest_operands(model: &Model, leaves: &[Leaf], parents: &[usize]) -> Vec<Operand> {
+    let (ops, size) =
+        (model.formula().ops(), |leaf: &Leaf| model.instances()[leaf.instance as usize].bounds.diagonal());
+    let mut sizes: Vec<(f64, usize)> = leaves.iter().map(|leaf| (size(leaf), leaf.op)).collect();
+    sizes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    let least = sizes.get(LARGEST).map_or(f64::INFINITY, |next| 1.5 * next.0);
+    let operand = |&(_, op): &(f64, usize)| {
+        let above = std::iter::successors(parents.get(op), |&&at| parents.get(at)).filter(|&&at| at != usize::MAX);
+        let mut junctions = above.filter(|&&at| !matches!(ops[at], Op::Guard { .. })).peekable();
+        let is_all = |at: usize| matches!(ops[at], Op::All { .. });
+        let leaves_open = is_all(**junctions.peek()?);
+        let top = *junctions.take_while(|&&at| is_all(at) == leaves_open).last()?;
+        Some(Operand { op, junction: top..top + ops[top].span(), leaves_open })
+    };
+    sizes.iter().take_while(|own| own.0 > least).filter_map(operand).collect()
 }
 
 /// Where each child of the op at `at` starts.
@@ -104,7 +133,7 @@ struct Clipper<'a> {
 }
 
 impl Clipper<'_> {
-    fn exposed(&mut self, patch: Patch, extent: &Aabb, parents: &[usize]) -> (Aabb, Fragments) {
+    fn exposed(&mut self, patch: Patch, extent: &Aabb, parents: &[usize], largest: &[Operand]) -> (Aabb, Fragments) {
         let (model, instance) = (self.model, &self.model.instances()[patch.instance as usize]);
         let Some(hull) = model.hull_within(patch, extent) else { return (Aabb::EMPTY, Fragments::new()) };
         let (sheet, tolerance) = (model.sheet(self.sheet), model.tolerance());
@@ -118,6 +147,9 @@ impl Clipper<'_> {
         self.area = fragments[0].area();
         // A face with no area is on both sides of its neighbours.
         let mut at = if fragments[0].width() > tolerance.length { self.own } else { 0 };
+        for operand in largest.iter().filter(|operand| operand.op != at && operand.junction.contains(&at) && at != 0) {
+            self.keep_all([operand.op].into_iter(), operand.leaves_open, &mut fragments);
+        }
         while let Some(&parent) = parents.get(at).filter(|&&parent| parent != usize::MAX && !fragments.is_empty()) {
             let leaves_open = matches!(self.ops[parent], Op::All { .. });
             self.keep_all(children(self.ops, parent).filter(|&child| child != at), leaves_open, &mut fragments);
