@@ -145,15 +145,42 @@ impl Wireframe {
             })
             .collect();
         pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let mut closed: Vec<u32> = self.edges.iter().flat_map(|edge| edge.ends).collect();
+        closed.sort_unstable();
+        closed.dedup();
+        closed.retain(|end| *end != NO_VERTEX && vertices.binary_search_by_key(end, |own| own[0].0).is_err());
         let (mut is_done, mut any) = (vec![false; vertices.len()], false);
         for (_, [a, b]) in pairs {
             // What is left open at a merged vertex is known only in the next round.
             let ends = [a, b].map(|rank| (vertices[rank][0].0, &edges_at[rank][..]));
-            if !is_done[a] && !is_done[b] && self.merge(evaluator, ends, WIDEST_GAP) {
+            if is_done[a] || is_done[b] {
+                continue;
+            }
+            if self.merge_between(evaluator, ends, &closed) || self.merge(evaluator, ends, WIDEST_GAP) {
                 (is_done[a], is_done[b], any) = (true, true, true);
             }
         }
         any
+    }
+
+    /// Merges two vertices into one of the `closed` ones, if that lies between them and on all their edges. Curves that
+    /// stop short of a tangency on both sides of it would otherwise meet beside its vertex, in the middle of its edges.
+    fn merge_between(&mut self, evaluator: &Evaluator, ends: [(u32, &[usize]); 2], closed: &[u32]) -> bool {
+        let point = |vertex: u32| self.vertices[vertex as usize].point;
+        let [a, b] = ends.map(|end| point(end.0));
+        let Some(&to) = closed.iter().find(|&&vertex| (point(vertex) - a).dot(&(point(vertex) - b)) < 0.0) else {
+            return false;
+        };
+        let edges = ends.iter().flat_map(|end| end.1);
+        let gap = edges.map(|&edge| self.stray(evaluator, &self.edges[edge], to)).fold(0.0, f64::max);
+        if gap > STUB_GAP * evaluator.size() {
+            return false;
+        }
+        for (from, edges) in ends {
+            edges.iter().for_each(|&edge| self.move_end(edge, from, to));
+        }
+        self.vertices[to as usize].tolerance = self.vertices[to as usize].tolerance.max(gap);
+        true
     }
 
     /// How far a vertex is from an edge's sheets, and from its curve where that can be drawn on.
