@@ -14,24 +14,38 @@ from typing import Any
 
 import numpy as np
 import workloads
+from crowded_shapes import SHAPES, Piece
 from workloads import FACET, TOLERANCE, Item, Point
 
 Work = Callable[[], Point | None]
 
 
+def circle_sides(radius: float) -> int:
+    return math.ceil(math.pi / math.acos(1 - TOLERANCE / radius))
+
+
+def sphere_sides(radius: float) -> int:
+    """The fewest with which no triangle of Manifold's is too far in."""
+    from manifold3d import Manifold
+
+    def gap(sides: int) -> float:
+        mesh = Manifold.sphere(radius, sides).to_mesh()
+        a, b, c = mesh.vert_properties[mesh.tri_verts].astype(float).transpose(1, 0, 2)
+        normals = np.cross(b - a, c - a)
+        return float(radius - ((a * normals).sum(axis=1) / np.linalg.norm(normals, axis=1)).min())
+
+    return next(sides for sides in itertools.count(4, 4) if gap(sides) <= TOLERANCE)
+
+
+def write_stl(solid: Any, file: Path) -> None:
+    mesh = solid.to_mesh()
+    facets = np.zeros(len(mesh.tri_verts), FACET)
+    facets["corners"] = mesh.vert_properties[mesh.tri_verts]
+    file.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
+
+
 def manifold(model: str, size: int, folder: str) -> Work:
     from manifold3d import Manifold, OpType
-
-    def sphere_sides(radius: float) -> int:
-        """The fewest with which no triangle is too far in."""
-
-        def gap(sides: int) -> float:
-            mesh = Manifold.sphere(radius, sides).to_mesh()
-            a, b, c = mesh.vert_properties[mesh.tri_verts].astype(float).transpose(1, 0, 2)
-            normals = np.cross(b - a, c - a)
-            return float(radius - ((a * normals).sum(axis=1) / np.linalg.norm(normals, axis=1)).min())
-
-        return next(sides for sides in itertools.count(4, 4) if gap(sides) <= TOLERANCE)
 
     solids = workloads.solids(model, size)
     radii = {item.sizes[0] for solid in solids for item in solid.added if item.kind == "sphere"}
@@ -44,7 +58,7 @@ def manifold(model: str, size: int, folder: str) -> Work:
         if item.kind == "sphere":
             return Manifold.sphere(item.sizes[0], sides[item.sizes[0]])
         radius, height = item.sizes
-        return Manifold.cylinder(height, radius, radius, math.ceil(math.pi / math.acos(1 - TOLERANCE / radius)))
+        return Manifold.cylinder(height, radius, radius, circle_sides(radius))
 
     def union(items: list[Item]) -> Any:
         shapes = [primitive(item).translate(item.place).rotate(thirds[item.thirds]) for item in items]
@@ -52,12 +66,35 @@ def manifold(model: str, size: int, folder: str) -> Work:
 
     def work() -> None:
         for number, solid in enumerate(solids, 1):
-            mesh = (union(solid.added) - union(solid.removed)).to_mesh()
-            facets = np.zeros(len(mesh.tri_verts), FACET)
-            facets["corners"] = mesh.vert_properties[mesh.tri_verts]
-            Path(folder, f"{number}.stl").write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
+            write_stl(union(solid.added) - union(solid.removed), Path(folder, f"{number}.stl"))
 
     return work
+
+
+def manifold_crowd(name: str, size: int, file: str) -> Work:
+    from manifold3d import CrossSection, Manifold, OpType
+
+    crowd = SHAPES[name][0](size)
+    sides = {radius: sphere_sides(radius) for radius in {own.sizes[0] for own in crowd.added if own.kind == "sphere"}}
+
+    def primitive(piece: Piece) -> Any:
+        first, *rest = piece.sizes
+        if piece.kind == "block":
+            return Manifold.cube(piece.sizes, True)
+        if piece.kind == "sphere":
+            return Manifold.sphere(first, sides[first])
+        if piece.kind == "cylinder":
+            return Manifold.cylinder(rest[0], first, first, circle_sides(first), True)
+        if piece.kind == "torus":
+            tube = CrossSection.circle(rest[0], circle_sides(rest[0])).translate((first, 0))
+            return tube.revolve(circle_sides(first + rest[0]))
+        return CrossSection([np.reshape(rest, (-1, 2))]).extrude(first).translate((0, 0, -first / 2))
+
+    def union(pieces: list[Piece]) -> Any:
+        placed = [primitive(piece).rotate(piece.turns).translate(piece.place) for piece in pieces]
+        return Manifold.batch_boolean(placed, OpType.Add)
+
+    return lambda: write_stl(union(crowd.added) - union(crowd.removed), Path(file))
 
 
 def open_cascade(model: str, size: int, folder: str) -> Work:
