@@ -173,7 +173,7 @@ fn a_column_that_matches_nothing_is_warned_of() {
 }
 
 #[test]
-fn so_is_what_may_be_misread() {
+fn text_that_may_be_misread_is_warned_of() {
     let cases: [(&[u8], &str); 7] = [
         // "Długość" in Windows-1250, and "café" in Mac Roman
         (b"label\nD\xb3ugo\x9c\xe6\n", "as Windows-1252 its row 1 reads"),

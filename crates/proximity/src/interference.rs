@@ -6,6 +6,11 @@ use quadra_geometry::tolerance::Tolerance;
 use quadra_solid::{Model, Solid, SolidError};
 use rayon::prelude::*;
 
+/// A cube this many tolerances across is the least that counts as an overlap.
+const SPECK: f64 = 100.0;
+/// So is this share of the cube around the place that was measured, which is what cancelling fluxes leave.
+const ROUNDING: f64 = 1e-15;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interference {
     /// Their positions, the earlier first.
@@ -32,6 +37,7 @@ pub(crate) fn shared_volume(a: &Solid, b: &Solid, slack: f64) -> Result<f64, Sol
         return Ok(0.0);
     }
     let measures = Model::new(&common)?.measures()?;
-    // The speck of rounding error where a corner touches may have no area at all.
-    Ok(if measures.volume > slack * (measures.area / 2.0).max(1e6 * slack * slack) { measures.volume } else { 0.0 })
+    // The speck of rounding error where a corner touches, or a shaft fills its bore, may have no area at all.
+    let speck = (SPECK * slack).powi(3).max(ROUNDING * common.rough_bounds().diagonal().powi(3));
+    Ok(if measures.volume > (slack * measures.area / 2.0).max(speck) { measures.volume } else { 0.0 })
 }

@@ -2,9 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use quadra_geometry::tolerance::RELATIVE;
 use quadra_geometry::{Aabb, Motion, Vec2, Vec3, perpendicular, reject};
 
 use crate::{Curve, Meridian, Sheet, Zone};
+
+/// A window is padded by at least this share of its points' spread, so that it has a width if they lie in a line.
+const LEAST_PADDING: f64 = 1e-6;
 
 /// A rectangle in a chart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -173,7 +177,7 @@ impl Chart {
             Meridian::Straight { radius: 0.0, .. } => Some([0.0, f64::INFINITY]),
             Meridian::None | Meridian::Straight { .. } => Some([f64::NEG_INFINITY, f64::INFINITY]),
             Meridian::Round { major: 0.0, .. } => Some([-FRAC_PI_2, FRAC_PI_2]),
-            Meridian::Round { major, minor } if major < minor * (1.0 + 1e-9) => {
+            Meridian::Round { major, minor } if major < minor * (1.0 + RELATIVE) => {
                 let limit = (-major / minor).clamp(-1.0, 1.0).acos();
                 Some([-limit, limit])
             }
@@ -185,7 +189,7 @@ impl Chart {
     /// borders and the cuts that halve it seldom fall on a model's own faces.
     pub fn window_over(&self, points: impl IntoIterator<Item = Vec3>) -> Window {
         let Aabb { low, high } = Aabb::of_points(points.into_iter().map(|point| self.to_local.point(point)));
-        let least = 1e-6 * (high - low).norm();
+        let least = LEAST_PADDING * (high - low).norm();
         let padded = |low: f64, high: f64| [low - 0.0137 * (high - low) - least, high + 0.0091 * (high - low) + least];
         let [s_low, s_high] = self.s_limits().unwrap_or([0.2345 - PI, 0.2345 + PI]);
         let [from, to] = match self.meridian {

@@ -6,6 +6,8 @@ use crate::{Chart, Sheet, Window, zeros};
 
 /// Steps of the first sampling. Narrower features show as a bend in the samples.
 pub(crate) const STEPS: usize = 8;
+/// Crossings are counted this far to each side of an event. Nearer, two that merge there cannot be told apart.
+const INSET: f64 = 1e-5;
 
 /// Maps `0..1` onto the range, slowing at both ends, where a crossing may move as the square root of `t`.
 /// Returns `t` and its derivative.
@@ -50,10 +52,10 @@ impl Sheet {
         let count_at = |t: f64| self.crossings(&chart.curve(t), window.s).len();
         let (mut at, mut allowance) = (0, 16);
         while at + 1 < events.len() && allowance > 0 {
-            let (from, to, inset) = (events[at], events[at + 1], 1e-5);
+            let (from, to) = (events[at], events[at + 1]);
             let middle = (from + to) / 2.0;
-            let count = (to - from > 4.0 * inset).then(|| count_at(middle));
-            match [from + inset, to - inset].into_iter().find(|&t| count.is_some_and(|count| count_at(t) != count)) {
+            let count = (to - from > 4.0 * INSET).then(|| count_at(middle));
+            match [from + INSET, to - INSET].into_iter().find(|&t| count.is_some_and(|count| count_at(t) != count)) {
                 Some(end) => {
                     let sign = |t: f64| if Some(count_at(t)) == count { 1.0 } else { -1.0 };
                     events.insert(at + 1, zeros::between(sign, (middle, 1.0), (end, -1.0)));

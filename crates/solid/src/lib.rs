@@ -1,7 +1,31 @@
 //! Primitives, CSG trees, classification and exact measures.
 //!
-//! A [`Solid`] is a cheap, shared description. [`Model::new`] flattens it into one Boolean [`Formula`] over
-//! distinct surfaces ([`Sheet`]s), deciding once which faces coincide. Everything else reads the model.
+//! A [`Solid`] is a cheap, shared description. [`Model::new`] flattens it into one Boolean [`Formula`] over the sides of
+//! distinct surfaces, its [`Sheet`]s. This is the half-space form of CSG, as in Requicha's survey of representations.
+//! Everything else reads the model.
+//!
+//! - **Faces are merged once.** Those that agree within the tolerance share a sheet, so no later stage compares
+//!   coincident faces, and a cut needs no overlap.
+//! - **Work is local.** Boxes guard the formula's branches, and each algorithm first prunes it to the region in hand, as
+//!   in Tilove's and Woodwark's methods.
+//! - **Measures use no edges.** Each sheet is swept by lines or circles that are classified exactly, and the divergence
+//!   theorem turns those integrals into the solid's (`measure`).
+//! - **A kind of surface is one file** under `kinds`.
+//!
+//! # What holds
+//!
+//! Booleans are regularised: a face with the solid on both sides, or on neither, is no face. Measures are right to about
+//! 1e-8 of their value. They are refused if the normals of the boundary do not sum to nothing.
+//!
+//! ```
+//! use quadra_geometry::Vec3;
+//! use quadra_solid::{Blend, Model, Primitive, Solid};
+//!
+//! let block = |height: f64| Primitive::block(Vec3::new(4.0, 3.0, height), false, Blend::Sharp).map(Solid::primitive);
+//! let rest = Model::new(&Solid::difference(block(5.0)?, block(2.0)?))?;
+//! assert!((rest.measures()?.volume - 36.0).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 //!
 //! Internal to Quadra: only the `quadra` crate has a stable API.
 

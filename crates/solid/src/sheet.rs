@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
+use quadra_geometry::tolerance::RELATIVE;
 use quadra_geometry::{Motion, Surface, Vec3, perpendicular, reject};
 use smallvec::SmallVec;
 
 use crate::kinds::{Kind, Plane, Sinusoid, of_kind};
-use crate::{Curve, Symmetry, Traits, Zone, zeros};
+use crate::{Curve, Meridian, Symmetry, Traits, Zone, zeros};
 
 pub(crate) type Parameters = SmallVec<[f64; 8]>;
 
@@ -93,6 +94,17 @@ impl Sheet {
     /// Where it comes to a point.
     pub fn tips(&self) -> Vec<Vec3> {
         self.surface.tips().into_iter().map(|tip| self.stretch().map_or(tip, |stretch| stretch.point(tip))).collect()
+    }
+
+    /// Its tips, or the centre of a ring whose hole has shrunk to that point.
+    pub fn singular_points(&self) -> Vec<Vec3> {
+        match self.traits().meridian {
+            Meridian::Round { major, minor } if (major - minor).abs() <= RELATIVE * minor => {
+                let center = self.surface.anchor().0;
+                vec![self.stretch().map_or(center, |stretch| stretch.point(center))]
+            }
+            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } => self.tips(),
+        }
     }
 
     /// Whether turning about a line leaves it as it is, within an angle and a length.

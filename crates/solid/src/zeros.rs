@@ -2,6 +2,9 @@
 
 pub use quadra_geometry::contact::root_between as between;
 
+/// A step is halved down to this share of itself. Zeros that are closer are one, as far as rounding can show.
+const FINEST: f64 = 1e-9;
+
 /// Where a piecewise smooth function crosses or touches zero, given its `values` at even steps over `range`.
 ///
 /// A step is halved while its second difference could hide a zero, so a narrow dip between samples is found from
@@ -34,7 +37,7 @@ fn search(
         let i = i.clamp(1, steps - 1);
         (values[i - 1] - 2.0 * values[i] + values[i + 1]).abs()
     };
-    let mut search = Search { f, noise, finest: step * 1e-9, samples_left: MOST_SAMPLES, found };
+    let mut search = Search { f, noise, finest: step * FINEST, samples_left: MOST_SAMPLES, found };
     for i in 0..steps {
         let [a, b] = [i, i + 1].map(|i| (range[0] + step * i as f64, values[i]));
         let bend = bend_at(i).max(bend_at(i + 1));

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_4, TAU};
 
+use quadra_geometry::tolerance::ANGULAR;
 use quadra_geometry::{Vec2, Vec3};
 use quadra_solid::Curve;
 use smallvec::SmallVec;
@@ -32,6 +33,11 @@ impl Sample {
 
 /// A curved sheet, and the most that a chord on it may span of `t` and of `s`.
 pub type Limit<'a> = (&'a Domain, Vec2);
+
+/// The whole number of steps that `count` needs. Rounding error just above one adds no step.
+pub fn whole_steps(count: f64) -> f64 {
+    (count - 1e-6).ceil()
+}
 
 /// The angle of a chord that strays `error` from its circle.
 pub fn chord_angle(radius: f64, error: f64) -> f64 {
@@ -138,11 +144,12 @@ impl<'a> Sampler<'a> {
                 let mean = (u.norm_squared() + v.norm_squared()) / 2.0;
                 let major = (mean + (u.norm_squared() - mean).hypot(u.dot(&v))).sqrt();
                 let mut count =
-                    ((to - from) / chord_angle(major, self.tolerance).min(self.longest_step) - 1e-6).ceil().max(2.0);
+                    whole_steps((to - from) / chord_angle(major, self.tolerance).min(self.longest_step)).max(2.0);
                 let [first, second] = [from, from + (to - from) / count].map(|u| self.placed(u));
-                count = (count * self.excess(&first, &second).clamp(1.0, 8.0) - 1e-6).ceil();
+                count = whole_steps(count * self.excess(&first, &second).clamp(1.0, 8.0));
                 // With a point at each quarter, a whole circle's mesh is as wide as the circle.
-                let count = if to - from > TAU - 1e-9 { (count as usize).next_multiple_of(4) } else { count as usize };
+                let count =
+                    if to - from > TAU - ANGULAR { (count as usize).next_multiple_of(4) } else { count as usize };
                 if self.limits.is_empty() {
                     return evenly(range, count).chain([to]).map(|u| Sample::of(path, u)).collect();
                 }
@@ -186,15 +193,19 @@ impl<'a> Sampler<'a> {
     fn thin(&self, samples: &mut Vec<Placed>) {
         /// A step this much shorter than its neighbour is part of a clump.
         const CLUMP: f64 = 0.15;
-        let mut kept = vec![samples[0].clone()];
+        let (mut kept, mut first_dropped) = (vec![samples[0].clone()], 1);
         for (rank, three) in samples.windows(3).enumerate() {
             let last = &kept[kept.len() - 1];
             let [before, after] = [last, &three[2]].map(|other| (other.sample.point - three[1].sample.point).norm());
             let is_clumped = before.min(after) < CLUMP * before.max(after) && self.excess(last, &three[2]) <= LEEWAY;
             let is_spare =
                 before.min(after) <= self.shortest || (is_clumped && !self.strays(last, &three[2], &three[1], 0.3));
-            if !is_spare || (kept.len() == 1 && rank + 3 == samples.len()) {
+            // Dropping one after another must not leave a long chord across those that went first.
+            let is_needed = before > self.shortest
+                && samples[first_dropped..rank + 1].iter().any(|dropped| self.strays(last, &three[2], dropped, 0.9));
+            if !is_spare || is_needed || (kept.len() == 1 && rank + 3 == samples.len()) {
                 kept.push(three[1].clone());
+                first_dropped = rank + 2;
             }
         }
         kept.extend(samples.pop());

@@ -144,7 +144,7 @@ impl Evaluator<'_> {
         drop(search);
         self.unless_cancelled()?;
         Ok(timed("joining edges", || {
-            let mut wireframe = Wireframe { sheets, ..joined(found) };
+            let mut wireframe = Wireframe { sheets, ..joined(self.model, found) };
             wireframe.remove_repeats(self.touching);
             wireframe
         }))
@@ -175,7 +175,7 @@ impl Evaluator<'_> {
     }
 }
 
-fn joined(found: Vec<Found>) -> Wireframe {
+fn joined(model: &Model, found: Vec<Found>) -> Wireframe {
     let pieces = || found.iter().flat_map(|found| &found.pieces);
     let (numbers, mut places) =
         cluster(&pieces().flat_map(|piece| &piece.stops).map(|stop| stop.vertex).collect::<Vec<_>>());
@@ -196,6 +196,11 @@ fn joined(found: Vec<Found>) -> Wireframe {
             is_vertex[number] |= is_end || (known > 0 && sheets[number].len() > known);
             is_special[number] |= stop.is_special;
         }
+    }
+    // A chart jumps at a singular point, so an edge ends there even if nothing else does.
+    for (number, place) in places.iter().enumerate().filter(|place| is_special[place.0]) {
+        let mut singular = sheets[number].iter().flat_map(|&sheet| model.sheet(sheet).singular_points());
+        is_vertex[number] |= singular.any(|point| (point - place.point).norm() <= place.tolerance);
     }
     let mut wireframe = Wireframe { edges: Vec::with_capacity(pieces().count()), ..Wireframe::default() };
     let vertex_of =

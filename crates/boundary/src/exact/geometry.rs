@@ -19,6 +19,8 @@ const LARGEST_ELLIPSE: f64 = 100.0;
 /// Where surfaces meet at a shallow angle, being near both is not yet being near the edge. A spline is held nearer to
 /// them by the sine of that angle, down to this.
 const SHALLOWEST: f64 = 0.02;
+/// Singular values below this are rounding, and are left out of a fit.
+const SINGULAR: f64 = 1e-14;
 
 /// Each runs from the edge's first vertex to its second.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,7 +118,7 @@ impl Fitter<'_> {
             [flat[row].x * flat[row].x, flat[row].x * flat[row].y, flat[row].y * flat[row].y, flat[row].x, flat[row].y]
                 [k]
         });
-        let fit = terms.svd(true, true).solve(&DMatrix::repeat(flat.len(), 1, 1.0), 1e-14).ok()?;
+        let fit = terms.svd(true, true).solve(&DMatrix::repeat(flat.len(), 1, 1.0), SINGULAR).ok()?;
         let form = Matrix2::new(fit[0], fit[1] / 2.0, fit[1] / 2.0, fit[2]);
         let offset = form.try_inverse()? * Vec2::new(fit[3], fit[4]) / -2.0;
         let eigen = (form / (1.0 + offset.dot(&(form * offset)))).symmetric_eigen();

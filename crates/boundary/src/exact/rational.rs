@@ -13,6 +13,8 @@ use quadra_topology::{Face, Topology, sampling};
 const MARGIN: f64 = 0.02;
 /// A span within this angle of a whole turn is one.
 const WHOLE: f64 = 1e-6;
+/// A face that falls short of a turn by less than this angle, which sampling may lose, goes right round.
+const WHOLE_TURN: f64 = 1e-3;
 
 /// Its first parameter goes with the chart's `t`, and its second with `s`.
 #[derive(Clone, Debug)]
@@ -100,7 +102,7 @@ impl RationalSurface {
             // A face that goes right round ends at its seam, and no other may close up.
             let room =
                 if domain.wraps()[axis] && high - low < TAU { (TAU - (high - low)) / 4.0 } else { f64::INFINITY };
-            let is_whole = has_seam && (high - low - TAU).abs() < 1e-3;
+            let is_whole = has_seam && (high - low - TAU).abs() < WHOLE_TURN;
             let margin = (MARGIN * (high - low)).min(room);
             let start = domain.start()[axis] + ((low - domain.start()[axis]) / TAU).round() * TAU;
             if is_whole { [start, start + TAU] } else { [low - margin, high + margin] }

@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 use std::hash::{Hash, Hasher};
 
-use quadra_geometry::{Aabb, Surface, Vec2, Vec3};
-use quadra_solid::{Chart, Model, Sheet, Window, Zone, angles_over};
+use quadra_geometry::{Aabb, Vec2, Vec3};
+use quadra_solid::{Chart, Meridian, Model, Sheet, Window, Zone, angles_over};
 use smallvec::SmallVec;
 
 use super::Vertex;
@@ -95,10 +95,9 @@ impl Grid {
         };
         let Some(window) = window.filter(|_| !grid.chart.is_flat()) else { return Ok(grid) };
         let scale = grid.chart.greatest_scale();
-        let (radius, minor) = match model.sheet(sheet).surface {
-            Surface::Sphere { radius, .. } => (radius, Some(radius)),
-            Surface::Torus { major, minor, .. } => (major + minor, Some(minor)),
-            _ => (grid.chart.profile(window.s[1]).x, None),
+        let (radius, minor) = match model.sheet(sheet).traits().meridian {
+            Meridian::Round { major, minor } => (major + minor, Some(minor)),
+            Meridian::None | Meridian::Straight { .. } => (grid.chart.profile(window.s[1]).x, None),
         };
         let allowed = tolerance / scale / if minor.is_some() { 2.0 } else { 1.0 };
         let count = |angle: f64, radius: f64| (angle / chord_angle(radius, allowed).min(COARSEST_STEP)).ceil().max(2.0);

@@ -7,6 +7,8 @@ use super::{Mesh, Method, Soup, manifold, weld};
 
 /// The area of one sheet's facets may be out by this share. Chords of 15° lose a third of it on a small ball.
 const SHEET_SHARE: f64 = 0.03;
+/// A tolerance beyond this share of the model's size changes little: the angle of the chords decides the mesh.
+pub(super) const COARSE: f64 = 1e-3;
 
 /// A volume and an area.
 pub(super) type Size = (f64, f64);
@@ -59,7 +61,7 @@ impl<'a> Goal<'a> {
     /// Whether no sheet has lost or gained a face. A sliver between curved edges may be far out, but is small.
     pub fn admits_sheets(&self, mesh: &Mesh) -> Result<bool, SolidError> {
         let size = self.model.tolerance().size;
-        let slack = 4.0 * self.tolerance.min(1e-3 * size) * size;
+        let slack = 4.0 * self.tolerance.min(COARSE * size) * size;
         let mut errors = self.area_errors(mesh)?.into_iter().zip(self.model.sheet_areas()?);
         Ok(errors.all(|(error, area)| error.abs() <= SHEET_SHARE * area + slack))
     }

@@ -206,7 +206,7 @@ fn refine(model: &Model, errors: &[f64], tolerances: &mut [f64]) {
     let curved = || (0..errors.len()).filter(|&sheet| !model.sheets()[sheet].is_plane());
     let worst = curved().map(|sheet| errors[sheet].abs()).fold(0.0, f64::max);
     for sheet in curved().filter(|&sheet| errors[sheet].abs() >= worst / 50.0) {
-        tolerances[sheet] = tolerances[sheet].min(1e-3 * model.tolerance().size) / 5.0;
+        tolerances[sheet] = tolerances[sheet].min(goal::COARSE * model.tolerance().size) / 5.0;
     }
 }
 

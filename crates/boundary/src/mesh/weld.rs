@@ -9,6 +9,8 @@ use super::{Soup, Triangle};
 use quadra_topology::Sets;
 
 const ROUNDS: usize = 12;
+/// Later rounds undo only what is thinner than this share of the limit, lest a thin part be eaten away bit by bit.
+const COLLAPSED: f64 = 1e-3;
 
 /// Nothing thinner than `least` is left, where that can be helped. Also returns whether no collapsed triangle can be.
 pub(super) fn welded(mut soup: Soup, least: f64) -> (Soup, bool) {
@@ -16,9 +18,9 @@ pub(super) fn welded(mut soup: Soup, least: f64) -> (Soup, bool) {
         *vertex = vertex.map(|x| if x.abs() < least / 32.0 { 0.0 } else { f64::from(x as f32) });
     }
     let mut sets = Sets::new(soup.vertices.len());
+    let (mut is_stuck, mut before) = (false, usize::MAX);
     for round in 0..ROUNDS {
-        // Later rounds only undo what is really collapsed, lest a thin part be eaten away bit by bit.
-        let least = if round < ROUNDS / 2 { least } else { least * 1e-3 };
+        let least = if round < ROUNDS / 2 && !is_stuck { least } else { least * COLLAPSED };
         let slivers: Vec<Triangle> = soup
             .triangles
             .par_iter()
@@ -29,6 +31,7 @@ pub(super) fn welded(mut soup: Soup, least: f64) -> (Soup, bool) {
         if slivers.is_empty() {
             return (soup, true);
         }
+        is_stuck |= slivers.len() >= std::mem::replace(&mut before, slivers.len());
         for (a, b) in slivers.iter().flat_map(|triangle| sides(triangle.corners)) {
             if (soup.vertices[a as usize] - soup.vertices[b as usize]).norm() < least {
                 sets.join(a, b);

@@ -5,7 +5,7 @@
 
 use quadra_geometry::{Vec2, Vec3};
 use quadra_solid::{Chart, Meridian, Model, Sheet};
-use quadra_topology::sampling::{COARSEST_STEP, chord_angle};
+use quadra_topology::sampling::{COARSEST_STEP, chord_angle, whole_steps};
 
 use super::outline::Outline;
 use crate::triangulate::{self, Halfedges, is_in_circle, thickness};
@@ -99,7 +99,7 @@ impl Curved<'_> {
     /// Adds rows of nodes between two values of `s`, and returns the segments along them. `widest` is the greatest
     /// distance from the axis.
     fn add_rows(&self, outline: &mut Outline, [low, high]: [f64; 2], widest: f64) -> Vec<[u32; 2]> {
-        let count = ((high - low) / self.pace.y - 1e-6).ceil().max(1.0);
+        let count = whole_steps((high - low) / self.pace.y).max(1.0);
         let step = (high - low) / count;
         // Where each side comes near a row, and whether it crosses that.
         let mut blocks: Vec<(u32, [f64; 2], bool)> = Vec::new();
@@ -126,7 +126,7 @@ impl Curved<'_> {
                 chord_angle(radius * radius / widest, error).clamp(self.pace.x.min(COARSEST_STEP), COARSEST_STEP);
             let (parallel, mut is_inside, mut reached) = (self.chart.parallel(s), false, f64::NEG_INFINITY);
             for &(_, [from, to], crosses) in blocks {
-                let steps = if is_inside { ((from - reached) / pace - 1e-6).ceil() } else { 0.0 };
+                let steps = if is_inside { whole_steps((from - reached) / pace) } else { 0.0 };
                 let width = (from - reached) / steps;
                 for rank in (1..steps.max(0.0) as u32).filter(|_| steps > 2.0 && width > CLEARANCE.x * pace) {
                     let t = reached + width * f64::from(rank);

@@ -1,6 +1,7 @@
 //! A face as polygons in its chart, on the samples of its edges.
 
 use quadra_geometry::{Vec2, Vec3};
+use quadra_topology::sampling::whole_steps;
 use quadra_topology::{Face, Topology};
 use smallvec::SmallVec;
 
@@ -100,7 +101,7 @@ impl Outline {
         self.nodes[start].edges[0] = end.edges[0];
         let Some(pace) = pace else { return corners.push((end.vertex, start as u32)) };
         let to = self.places[start];
-        let count = ((to.x - from.x).abs() / pace - 1e-6).ceil().max(0.0) as usize;
+        let count = whole_steps((to.x - from.x).abs() / pace).max(0.0) as usize;
         self.places.splice(at..at, (0..count).map(|step| from.lerp(&to, step as f64 / count as f64)));
         self.nodes.splice(at..at, std::iter::repeat_n(Node { edges: [NO_EDGE; 2], ..end }, count));
         self.origins.splice(at..at, std::iter::repeat_n(None, count));

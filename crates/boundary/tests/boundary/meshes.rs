@@ -127,3 +127,19 @@ fn the_number_of_triangles_is_foretold() {
         assert!((0.7..1.05).contains(&share), "{share}");
     }
 }
+
+/// One curve on the ring is traced in steps that shrink near a tangency, and are thinned out.
+#[test]
+fn an_edge_keeps_the_tolerance_where_its_samples_were_thinned() {
+    use Operation::{Difference, Union};
+    let about_x =
+        |leaf, degrees, shift| Tree::Leaf(leaf).at(Step::Rotate(degrees, [1.0, 0.0, 0.0])).at(Step::Translate(shift));
+    let posts = Tree::Leaf(Leaf::Cone(4.0, 2.0, 8.0))
+        .with(Difference, about_x(Leaf::Cylinder(2.0, 12.0), 180.0, [0.0, -2.0, 0.0]))
+        .with(Union, about_x(Leaf::Cylinder(6.0, 10.0), -90.0, [-2.0, 2.0, -2.0]));
+    let ring = about_x(Leaf::Block([4.0, 8.0, 4.0]), 180.0, [2.0, 0.0, 2.0])
+        .with(Union, about_x(Leaf::Torus(6.0, 2.0), 180.0, [2.0, 0.0, 2.0]))
+        .with(Union, placed(Leaf::Sphere(4.0), [2.0, 2.0, 0.0]));
+    let model = model(&posts.with(Union, ring).at(Step::Rotate(59.386_053_834_956_14, [1.0, 2.0, 3.0])));
+    judge(&model, &by_boundary(&model, 0.01).unwrap(), 0.01).unwrap();
+}

@@ -10,6 +10,8 @@ use crate::{Chart, Model, Probe, Sheet, Sides, Symmetry, Window, Zone};
 const MOST_ON_SPHERE: usize = 40;
 /// Circles on a sphere that come within this angle of touching are left to the sweep.
 const NEAR: f64 = 1e-5;
+/// Between stops that are nearer than this angle, a sample could fall on either side of both.
+const SHORTEST_ARC: f64 = 1e-11;
 
 /// Whether the solid is inside the sheet, where that is boundary.
 pub(super) type Orientation = Option<bool>;
@@ -145,7 +147,7 @@ impl Cap {
         stops.sort_unstable_by(f64::total_cmp);
         let first = stops.first().copied().unwrap_or_default();
         stops.extend(stops.is_empty().then_some(first).into_iter().chain([first + TAU]));
-        let mut changes = stops.windows(2).filter(|t| t[1] - t[0] > 1e-11).map(|t| {
+        let mut changes = stops.windows(2).filter(|t| t[1] - t[0] > SHORTEST_ARC).map(|t| {
             let point = self.chart.point(t[0] + 0.437 * (t[1] - t[0]), self.latitude);
             let [below, above] = [!self.is_inside, self.is_inside].map(|own| {
                 sides.orientation(&mut |other| {

@@ -8,6 +8,9 @@ use super::strips::Strip;
 use super::sweep::Cell;
 use crate::{Model, SolidError};
 
+/// Bounds below this share of the model's size may be those of rounding error, so the volume is asked too.
+const SPECK: f64 = 1e-3;
+
 impl Model {
     /// Empty for an empty solid.
     pub fn bounds(&self) -> Result<Aabb, SolidError> {
@@ -29,7 +32,7 @@ impl Model {
             }
         }
         // Where surfaces touch and also curve alike, rounding may leave a speck.
-        if search.found.diagonal() < 1e-3 * self.tolerance().size
+        if search.found.diagonal() < SPECK * self.tolerance().size
             && self.measures().is_ok_and(|found| found.volume == 0.0)
         {
             return Ok(Aabb::EMPTY);
@@ -64,7 +67,7 @@ impl Search {
 
     fn strip(&mut self, cell: &Cell, strip: &Strip, wanted: &[Vec3]) {
         let speeds = cell.chart.speeds(&cell.window);
-        let thickest = strip.stretches.iter().map(|stretch| stretch.range[1] - stretch.range[0]).fold(0.0, f64::max);
+        let thickest = strip.intervals.iter().map(|interval| interval.range[1] - interval.range[0]).fold(0.0, f64::max);
         if (strip.range[1] - strip.range[0]) * speeds.x < self.length || thickest * speeds.y < self.length {
             return;
         }

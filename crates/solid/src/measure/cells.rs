@@ -80,12 +80,12 @@ impl<'a> Cells<'a> {
         self.divide(&self.window, &self.sides, usize::MAX, 1.0, visitor);
     }
 
-    /// `patience` grows each time that halving leaves nearly as many sheets, as around a point that all pass through.
-    fn divide<V: Visitor>(&self, window: &Window, sides: &Sides, before: usize, patience: f64, visitor: &mut V) {
+    /// `allowance` grows each time that halving leaves nearly as many sheets, as around a point that all pass through.
+    fn divide<V: Visitor>(&self, window: &Window, sides: &Sides, before: usize, allowance: f64, visitor: &mut V) {
         let others = sides.sheets();
         let count = others.len() as f64;
-        let patience = if count > 0.9 * before as f64 { patience * 1.2 } else { patience };
-        if self.chart.is_flat() && count <= patience * FEW_TO_CLIP {
+        let allowance = if count > 0.9 * before as f64 { allowance * 1.2 } else { allowance };
+        if self.chart.is_flat() && count <= allowance * FEW_TO_CLIP {
             let discs = discs::on_plane(self.model, self.model.sheet(self.sheet), &others);
             if let Some(mut discs) = discs.filter(|discs| V::TAKES_DISCS || discs.is_empty())
                 && discs::nest(&mut discs, self.model.tolerance().noise)
@@ -104,7 +104,7 @@ impl<'a> Cells<'a> {
             false
         } else if !self.chart.is_flat() && size.x > self.widest {
             true
-        } else if count > patience * FEW && lengths.max() > 1e3 * self.model.tolerance().length {
+        } else if count > allowance * FEW && lengths.max() > 1e3 * self.model.tolerance().length {
             lengths.x > lengths.y
         } else {
             return visitor.cell(&Cell {
@@ -121,7 +121,7 @@ impl<'a> Cells<'a> {
                 && visitor.wants(zone.bounds())
                 && let Some(sides) = sides.map(|side, _| self.model.pruned(side, &zone))
             {
-                self.divide(&half, &sides, others.len(), patience, visitor);
+                self.divide(&half, &sides, others.len(), allowance, visitor);
             }
         }
     }

@@ -6,6 +6,9 @@ use super::cells::Cells;
 use super::flux::Integrator;
 use crate::{Formula, Model, Window};
 
+/// The neighbourhood of a point is sampled within this share of the model's size, or less beside a tight curve.
+const LONGEST_STEP: f64 = 1e-3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     In,
@@ -27,7 +30,7 @@ impl Model {
             .iter()
             .map(|&sheet| 0.02 * self.sheet(sheet).least_radius(point))
             .filter(|&step| step > 1e3 * length)
-            .fold(1e-3 * self.tolerance().size, f64::min);
+            .fold(LONGEST_STEP * self.tolerance().size, f64::min);
         let holds_at = |point: Vec3| formula.holds(&mut |sheet| self.sheet(sheet).level(point) < 0.0);
         let direction = crate::ODD_DIRECTION;
         let inside = holds_at(point + direction * step);

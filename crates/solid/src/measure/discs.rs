@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use crate::{Meridian, Model, Sheet};
 
+/// An axis within this angle of the normal cuts a circle. At `ANGULAR` itself, a long rod would stray by a whole tolerance.
+const SQUARE: f64 = 1e-3 * ANGULAR;
+
 /// Where a plane is inside a curved sheet.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Disc {
@@ -22,7 +25,7 @@ pub(super) fn on_plane(model: &Model, plane: &Sheet, others: &[u32]) -> Option<D
         let round = Some(model.sheet(sheet)).filter(|sheet| sheet.stretch().is_none())?;
         let (anchor, axis) = round.surface.anchor();
         let height = plane.level(anchor);
-        let is_square = axis.cross(&normal).norm() < 1e-3 * ANGULAR;
+        let is_square = axis.cross(&normal).norm() < SQUARE;
         let (center, radius) = match round.traits().meridian {
             Meridian::Round { major: 0.0, minor } => {
                 (anchor - normal * height, (minor * minor - height * height).max(0.0).sqrt())

@@ -12,9 +12,16 @@ use super::cells::{Cells, Polygon, Visitor};
 use super::discs::Moments;
 use super::quadrature::{GAUSS_3, KRONROD_21, adaptive};
 use super::strips::Strip;
-use super::sweep::{Cell, Stretch};
+use super::sweep::{Cell, Interval};
 use crate::eased;
 use crate::{Chart, Curve, Model, SolidError};
+
+/// The normals of a closed surface sum to nothing. Beyond this share of its area, a face was lost: the result is refused.
+const WORST_IMBALANCE: f64 = 1e-6;
+/// A moment below this share of its scale is what rounding leaves of a zero.
+const ROUNDING: f64 = 1e-12;
+/// An edge whose place changes by less than this share of a cell's height runs along a parallel.
+const PARALLEL: f64 = 1e-13;
 
 /// With p the position, n the normal and w = p·n, the integrals of 1, w, w·p, w·p·pᵀ and n.
 /// A function homogeneous of degree k has a volume integral of its own times w, over k + 3.
@@ -109,12 +116,12 @@ impl Integrator {
     }
 
     fn band(&mut self, Band { chart, window, change }: &Band) {
-        let (stretches, integrator) = ([Stretch { range: window.s, ends: [None; 2], faces_out: true }], *self);
+        let (intervals, integrator) = ([Interval { range: window.s, ends: [None; 2], faces_out: true }], *self);
         self.change(*change, || {
             // Over a whole turn, even steps are exact for a trigonometric polynomial of lower degree than their number.
             let at = |step: u32| {
                 let (sin, cos) = (f64::from(step) * TAU / 6.0).sin_cos();
-                integrator.along(chart, chart.meridian_at(sin, cos), &stretches)
+                integrator.along(chart, chart.meridian_at(sin, cos), &intervals)
             };
             (0..6).fold(Flux::ZERO, |sum, step| sum + at(step)) * (TAU / 6.0)
         });
@@ -139,7 +146,7 @@ impl Integrator {
         let [area, w, x, y, z, xx, yy, zz, xy, yz, zx, ..] = flux.0;
         let volume = w / 3.0;
         let imbalance = flux.imbalance();
-        if imbalance.is_nan() || imbalance > 1e-6 * area + 16.0 * self.length {
+        if imbalance.is_nan() || imbalance > WORST_IMBALANCE * area + 16.0 * self.length {
             return Err(SolidError::Inconsistent);
         }
         // Solids that only touch leave slivers of rounding error: open ones, or with no thickness.
@@ -150,7 +157,7 @@ impl Integrator {
         let spread = Mat3::new(xx, xy, zx, xy, yy, yz, zx, yz, zz) / 5.0 - centroid * centroid.transpose() * volume;
         let inertia = Mat3::identity() * spread.trace() - spread;
         // What symmetry makes zero is reported as zero.
-        let cleaned = |value: f64, scale: f64| if value.abs() < 1e-12 * scale { 0.0 } else { value };
+        let cleaned = |value: f64, scale: f64| if value.abs() < ROUNDING * scale { 0.0 } else { value };
         Ok(Measures {
             volume: volume * self.unit.powi(3),
             area: self.area(flux),
@@ -160,11 +167,11 @@ impl Integrator {
         })
     }
 
-    /// The flux for each unit of `t`, along some stretches of the curve there.
-    fn along(&self, chart: &Chart, (curve, drift): (Curve, Curve), stretches: &[Stretch]) -> Flux {
+    /// The flux for each unit of `t`, along some intervals of the curve there.
+    fn along(&self, chart: &Chart, (curve, drift): (Curve, Curve), intervals: &[Interval]) -> Flux {
         let handedness = chart.to_world.determinant().signum() / (self.unit * self.unit);
         let (mut flux, per_unit) = (Flux::ZERO, 1.0 / self.unit);
-        for &Stretch { range: [from, to], faces_out, .. } in stretches {
+        for &Interval { range: [from, to], faces_out, .. } in intervals {
             let sense = if faces_out { handedness } else { -handedness };
             let element = |flux: &mut Flux, point: Vec3, normal: Vec3| {
                 flux.add_element((point - self.origin) * per_unit, normal * sense)
@@ -204,24 +211,24 @@ impl Integrator {
     fn strip(&self, cell: &Cell, strip: &Strip, negligible: f64) -> Flux {
         let (chart, [from, to]) = (cell.chart, strip.range);
         let stretches_at = |t: f64, curve: &Curve| {
-            let followed = if self.effort > 0 { None } else { cell.followed(&strip.stretches, curve) };
-            followed.unwrap_or_else(|| cell.stretches(t, curve))
+            let followed = if self.effort > 0 { None } else { cell.followed(&strip.intervals, curve) };
+            followed.unwrap_or_else(|| cell.intervals(t, curve))
         };
         let is_level_at = |share: f64| {
             let t = from + share * (to - from);
-            let stretches = stretches_at(t, &chart.curve(t));
-            let ends = |stretches: &[Stretch]| {
-                stretches.iter().flat_map(|stretch| stretch.range).collect::<SmallVec<[f64; 4]>>()
+            let intervals = stretches_at(t, &chart.curve(t));
+            let ends = |intervals: &[Interval]| {
+                intervals.iter().flat_map(|interval| interval.range).collect::<SmallVec<[f64; 4]>>()
             };
-            let (here, middle) = (ends(&stretches), ends(&strip.stretches));
+            let (here, middle) = (ends(&intervals), ends(&strip.intervals));
             here.len() == middle.len()
-                && here.iter().zip(middle).all(|(a, b)| (a - b).abs() < 1e-13 * cell.window.size().y)
+                && here.iter().zip(middle).all(|(a, b)| (a - b).abs() < PARALLEL * cell.window.size().y)
         };
         // Between parallels the flux is a trigonometric polynomial of `t`.
         if chart.is_true_to_shape && !chart.is_flat() && is_level_at(0.113) && is_level_at(0.871) {
             let mut flux = Flux::ZERO;
             arc_nodes(strip.range, |sin, cos, weight| {
-                flux = flux + self.along(chart, chart.meridian_at(sin, cos), &strip.stretches) * weight
+                flux = flux + self.along(chart, chart.meridian_at(sin, cos), &strip.intervals) * weight
             });
             return flux;
         }

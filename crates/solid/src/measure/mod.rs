@@ -30,6 +30,10 @@ use flux::{Flux, Integrator};
 const WORTH_THREADS: usize = 24;
 /// How many times measuring may be repeated, each time with other and smaller cells.
 const MOST_EFFORT: u32 = 2;
+/// Normals that sum to more than this share of the area have lost enough to show in the eighth digit of a volume.
+const BALANCED: f64 = 3e-10;
+/// An imbalance below this, in units of the model's size, is rounding even where there is next to no area.
+const NO_AREA: f64 = 1e-13;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Measures {
@@ -72,7 +76,7 @@ impl Model {
         for effort in 1..=MOST_EFFORT {
             // A surface that does not quite close has lost something between samples.
             let sum = total(&fluxes);
-            if sum.imbalance() <= 3e-10 * sum.area() + 1e-13 {
+            if sum.imbalance() <= BALANCED * sum.area() + NO_AREA {
                 break;
             }
             let closer = self.fluxes(integrator.with_effort(effort))?;

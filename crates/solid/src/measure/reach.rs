@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use quadra_geometry::{Vec2, Vec3};
 
 use super::strips::Strip;
-use super::sweep::{Cell, Stretches};
+use super::sweep::{Cell, Intervals};
 use crate::{Curve, eased, zeros};
 
 /// Samples across a strip. A peak between them is then climbed.
@@ -18,21 +18,21 @@ const CLOSER: f64 = 0.1;
 /// The boundary on one curve of a strip.
 struct Sample {
     curve: Curve,
-    stretches: Stretches,
+    intervals: Intervals,
 }
 
 impl Sample {
     fn reach(&self, direction: Vec3) -> f64 {
-        let reaches = self.stretches.iter().map(|stretch| self.curve.reach(direction, stretch.range));
+        let reaches = self.intervals.iter().map(|interval| self.curve.reach(direction, interval.range));
         reaches.fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Of one end of one stretch, if there are as many as the strip has. From curve to curve that is smooth.
+    /// Of one end of one interval, if there are as many as the strip has. From curve to curve that is smooth.
     fn reach_of_edge(&self, strip: &Strip, edge: usize, direction: Vec3) -> f64 {
-        if self.stretches.len() != strip.stretches.len() {
+        if self.intervals.len() != strip.intervals.len() {
             return self.reach(direction);
         }
-        self.curve.at(self.stretches[edge / 2].range[edge % 2]).dot(&direction)
+        self.curve.at(self.intervals[edge / 2].range[edge % 2]).dot(&direction)
     }
 }
 
@@ -60,7 +60,7 @@ impl<'a> Sampled<'a> {
             let parabola = |at: f64| a + (at - 1.0) * (b - a + (at - 2.0) * (a - 2.0 * b + c) / 2.0);
             best = best.max(if (parabola(CLOSER) - closer).abs() <= 4.0 * length { parabola(0.0) } else { closer });
         }
-        for edge in 0..2 * strip.stretches.len() {
+        for edge in 0..2 * strip.intervals.len() {
             let values = self.across.each_ref().map(|sample| sample.reach_of_edge(strip, edge, direction));
             for i in 0..=STEPS {
                 let (before, after, inner) = (i.saturating_sub(1), (i + 1).min(STEPS), i.clamp(1, STEPS - 1));
@@ -107,13 +107,13 @@ impl Sampler<'_> {
         let beside =
             steps.take_while(|&step| step < 1e5 * tolerance.length).map(|step| t + (step / speeds.x).copysign(inwards));
         let clear = [t].into_iter().chain(beside).find(|&t| !cell.is_in_doubt(&cell.chart.curve(t))).unwrap_or(t);
-        let mut stretches = cell.stretches(clear, &cell.chart.curve(clear));
+        let mut intervals = cell.intervals(clear, &cell.chart.curve(clear));
         // A sliver between sheets that all but coincide is no part of the solid.
         let is_wide = |[from, to]: [f64; 2]| (to - from) * speeds.y > tolerance.length;
-        stretches.retain(|stretch| {
-            is_wide(stretch.range)
-                || strip.stretches.iter().any(|known| known.ends == stretch.ends && is_wide(known.range))
+        intervals.retain(|interval| {
+            is_wide(interval.range)
+                || strip.intervals.iter().any(|known| known.ends == interval.ends && is_wide(known.range))
         });
-        Sample { curve: cell.chart.curve(t), stretches }
+        Sample { curve: cell.chart.curve(t), intervals }
     }
 }

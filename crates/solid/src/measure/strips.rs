@@ -1,14 +1,14 @@
-//! Finding the values of `t` at which the pattern of stretches changes, so that between them all is smooth.
+//! Finding the values of `t` at which the pattern of intervals changes, so that between them all is smooth.
 
-use super::sweep::{Cell, Stretches};
+use super::sweep::{Cell, Intervals};
 use crate::events::STEPS;
 use crate::{Sheet, eased, zeros};
 
-/// A range of `t` over which the same sheets end the same stretches.
+/// A range of `t` over which the same sheets end the same intervals.
 pub(super) struct Strip {
     pub range: [f64; 2],
     /// At the middle.
-    pub stretches: Stretches,
+    pub intervals: Intervals,
 }
 
 impl Cell<'_> {
@@ -37,18 +37,18 @@ impl Cell<'_> {
         for &(to, cause) in events {
             if to - from > least {
                 let middle = (from + to) / 2.0;
-                let stretches = self.stretches(middle, &self.chart.curve(middle));
-                let is_caused = stretches.iter().flat_map(|s| s.ends).flatten().any(|end| causes.contains(&end.0));
+                let intervals = self.intervals(middle, &self.chart.curve(middle));
+                let is_caused = intervals.iter().flat_map(|s| s.ends).flatten().any(|end| causes.contains(&end.0));
                 let pattern =
-                    |stretches: &Stretches| stretches.iter().map(|s| (s.ends, s.faces_out)).collect::<Vec<_>>();
+                    |intervals: &Intervals| intervals.iter().map(|s| (s.ends, s.faces_out)).collect::<Vec<_>>();
                 match strips.last_mut() {
                     Some(last)
-                        if last.range[1] == from && !is_caused && pattern(&last.stretches) == pattern(&stretches) =>
+                        if last.range[1] == from && !is_caused && pattern(&last.intervals) == pattern(&intervals) =>
                     {
                         last.range[1] = to;
                     }
-                    _ if stretches.is_empty() => {}
-                    _ => strips.push(Strip { range: [from, to], stretches }),
+                    _ if intervals.is_empty() => {}
+                    _ => strips.push(Strip { range: [from, to], intervals }),
                 }
                 from = to;
                 causes.clear();

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 use crate::sheet::Parameters;
 use crate::{Chart, Curve, Model, Sides, Window};
 
+/// A side is sought no further from a point than this share of the model's size. Beyond, it is another place's side.
+const FARTHEST_AROUND: f64 = 1e-2;
+
 /// A window of a sheet, and the other sheets that cross it.
 pub(super) struct Cell<'a> {
     pub model: &'a Model,
@@ -14,19 +17,19 @@ pub(super) struct Cell<'a> {
     pub others: &'a [u32],
 }
 
-/// What ends a stretch: a sheet, and which of its crossings. The cell's own border has no sheet.
+/// What ends an interval: a sheet, and which of its crossings. The cell's own border has no sheet.
 pub(super) type End = Option<(u32, usize)>;
 
 /// A part of a curve that lies on the boundary.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(super) struct Interval {
     pub range: [f64; 2],
     pub ends: [End; 2],
     /// The solid is inside the sheet here.
     pub faces_out: bool,
 }
 
-pub(super) type Stretches = SmallVec<[Stretch; 4]>;
+pub(super) type Intervals = SmallVec<[Interval; 4]>;
 
 /// Where to try a range. A sheet may touch the curve, most often right in the middle.
 fn places([from, to]: [f64; 2]) -> [f64; 3] {
@@ -35,7 +38,7 @@ fn places([from, to]: [f64; 2]) -> [f64; 3] {
 
 impl Cell<'_> {
     /// The boundary along `curve`, which is the chart's at `t`.
-    pub fn stretches(&self, t: f64, curve: &Curve) -> Stretches {
+    pub fn intervals(&self, t: f64, curve: &Curve) -> Intervals {
         let mut stops: SmallVec<[(f64, End); 12]> = SmallVec::new();
         for &other in self.others {
             let crossings = self.model.sheet(other).crossings(curve, self.window.s);
@@ -44,37 +47,37 @@ impl Cell<'_> {
         stops.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         stops.push((self.window.s[1], None));
         let least = 4.0 * self.model.tolerance().noise / curve.velocity(self.window.s[0]).norm();
-        let mut stretches = Stretches::new();
+        let mut intervals = Intervals::new();
         let mut from: (f64, End) = (self.window.s[0], None);
         for to in stops {
             if to.0 - from.0 <= least {
                 // Sheets that cross in one curve: the choice among them must not rest on rounding.
                 from.1 = from.1.min(to.1);
-                if let Some(last) = stretches.last_mut().filter(|last| last.range[1] == from.0) {
+                if let Some(last) = intervals.last_mut().filter(|last| last.range[1] == from.0) {
                     last.ends[1] = from.1;
                 }
                 continue;
             }
-            match (self.orientation(t, curve, [from.0, to.0]), stretches.last_mut()) {
+            match (self.orientation(t, curve, [from.0, to.0]), intervals.last_mut()) {
                 (None, _) => {}
                 (Some(faces_out), Some(last)) if last.range[1] == from.0 && last.faces_out == faces_out => {
                     (last.range[1], last.ends[1]) = to;
                 }
                 (Some(faces_out), _) => {
-                    stretches.push(Stretch { range: [from.0, to.0], ends: [from.1, to.1], faces_out })
+                    intervals.push(Interval { range: [from.0, to.0], ends: [from.1, to.1], faces_out })
                 }
             }
             from = to;
         }
-        stretches
+        intervals
     }
 
-    /// The stretches of another curve in the same strip, found by moving their ends. `None` if an end is gone.
-    pub fn followed(&self, known: &Stretches, curve: &Curve) -> Option<Stretches> {
+    /// The intervals of another curve in the same strip, found by moving their ends. `None` if an end is gone.
+    pub fn followed(&self, known: &Intervals, curve: &Curve) -> Option<Intervals> {
         let mut last: Option<(u32, Parameters)> = None;
-        let mut stretches = known.clone();
-        for stretch in &mut stretches {
-            for (s, end) in stretch.range.iter_mut().zip(stretch.ends) {
+        let mut intervals = known.clone();
+        for interval in &mut intervals {
+            for (s, end) in interval.range.iter_mut().zip(interval.ends) {
                 let Some((sheet, index)) = end else { continue };
                 if last.as_ref().is_none_or(|last| last.0 != sheet) {
                     last = Some((sheet, self.model.sheet(sheet).crossings(curve, self.window.s)));
@@ -82,7 +85,7 @@ impl Cell<'_> {
                 *s = *last.as_ref()?.1.get(index)?;
             }
         }
-        stretches.iter().flat_map(|stretch| stretch.range).is_sorted().then_some(stretches)
+        intervals.iter().flat_map(|interval| interval.range).is_sorted().then_some(intervals)
     }
 
     /// Whether the curve is so near to lying on another sheet that rounding hides where it crosses.
@@ -113,7 +116,7 @@ impl Cell<'_> {
     fn side_around(&self, other: u32, t: f64, s: f64) -> Option<bool> {
         let (sheet, speeds) = (self.model.sheet(other), self.chart.speeds(&self.window));
         let mut reach = 16.0 * sheet.noise;
-        while reach < 1e-2 * self.model.tolerance().size {
+        while reach < FARTHEST_AROUND * self.model.tolerance().size {
             let step =
                 |sense: f64| self.chart.point(t + sense * reach / speeds.x, s + sense * 0.618 * reach / speeds.y);
             let levels = [-1.0, 1.0].map(|sense| sheet.level(step(sense)));

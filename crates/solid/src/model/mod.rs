@@ -23,6 +23,8 @@ const MAX_DEPTH: u64 = 500;
 
 /// Half-spaces that enclose nothing within this many times the size of the rest count as unbounded.
 const HORIZON: f64 = 1e4;
+/// Bounds that were found by sampling are grown by this share, so that no face lies on the extent's border.
+const MARGIN: f64 = 1e-3;
 
 /// One use of a primitive.
 #[derive(Clone, Debug)]
@@ -109,7 +111,7 @@ impl Model {
         let reached = Model::within(clipped, &clipped_term, room, size).bounds()?;
         let inner = room.grown(-size);
         if reached.is_empty() || (inner.contains(reached.low) && inner.contains(reached.high)) {
-            let extent = reached.grown(1e-3 * reached.diagonal());
+            let extent = reached.grown(MARGIN * reached.diagonal());
             return Ok(Model::within(instances, &term, extent, extent.diagonal()));
         }
         Ok(Model { is_bounded: false, ..Model::within(instances, &term, landmarks.grown(size), size) })

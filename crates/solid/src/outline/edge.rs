@@ -8,6 +8,9 @@ use super::{OutlineError, Piece, corners_of, place};
 use crate::FaceName;
 use crate::error::shown;
 
+/// An arc's extreme within this many quarter turns of its end is that end, and makes no piece of its own.
+const AT_END: f64 = 1e-12;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {
     pub name: FaceName,
@@ -84,7 +87,7 @@ impl Edge {
         if let Some(center) = self.center {
             let (start, sense) = (self.from - center, self.sweep.signum());
             let quarters = sense * start.y.atan2(start.x) / FRAC_PI_2;
-            let (first, last) = (quarters + 1e-12, quarters + self.sweep.abs() / FRAC_PI_2 - 1e-12);
+            let (first, last) = (quarters + AT_END, quarters + self.sweep.abs() / FRAC_PI_2 - AT_END);
             for quarter in first.ceil() as i32..=last.floor() as i32 {
                 let (sin, cos) = quadra_geometry::degrees::sin_cos(90.0 * sense * f64::from(quarter));
                 stops.push(center + Vec2::new(cos, sin) * self.radius());

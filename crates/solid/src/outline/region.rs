@@ -19,7 +19,7 @@ pub(crate) trait Sweep {
 }
 
 /// Its lowest and highest corner.
-type Cell = [Vec2; 2];
+type Rectangle = [Vec2; 2];
 
 /// Lines that turn by less than this angle join smoothly.
 const SMOOTH: f64 = 1e-3;
@@ -49,7 +49,7 @@ struct Builder<'a, S> {
 
 impl<S: Sweep> Builder<'_, S> {
     /// There is at least one strand, and they are clipped to the cell.
-    fn cell(&mut self, mut strands: Vec<Strand>, cell: Cell) -> Formula {
+    fn cell(&mut self, mut strands: Vec<Strand>, cell: Rectangle) -> Formula {
         if let Some(divider) = middle_spanning(&strands).map(|at| strands.swap_remove(at)) {
             let (inner, outer) = strands.into_iter().partition(|strand| divider.has_inside(strand.middle()));
             let [inner, outer] = [(inner, true), (outer, false)].map(|(strands, value): (Vec<Strand>, bool)| {
@@ -75,7 +75,7 @@ impl<S: Sweep> Builder<'_, S> {
     }
 
     /// The outline's side of a strand that crosses the cell, as [`Strand::has_inside`] has it.
-    fn side(&mut self, strand: &Strand, [low, high]: Cell) -> Formula {
+    fn side(&mut self, strand: &Strand, [low, high]: Rectangle) -> Formula {
         let within = self.sweep.within(strand.number);
         if strand.edge.center.is_none() {
             return within;
@@ -92,7 +92,7 @@ impl<S: Sweep> Builder<'_, S> {
     }
 
     /// A cell that holds just one corner, and the strands that reach and leave it.
-    fn corner(&mut self, before: &Strand, after: &Strand, cell: Cell) -> Formula {
+    fn corner(&mut self, before: &Strand, after: &Strand, cell: Rectangle) -> Formula {
         let (place, rays) = (after.ends[0], [before.leaving(1), after.leaving(0)]);
         let strands = [before, after];
         let is_convex = before.has_inside(after.middle());
@@ -123,7 +123,7 @@ impl<S: Sweep> Builder<'_, S> {
     }
 }
 
-fn halves([low, high]: Cell, axis: usize, value: f64) -> [Cell; 2] {
+fn halves([low, high]: Rectangle, axis: usize, value: f64) -> [Rectangle; 2] {
     let [mut below, mut above] = [[low, high]; 2];
     (below[1][axis], above[0][axis]) = (value, value);
     [below, above]

@@ -1,5 +1,6 @@
 //! Cylinders, cones, spheres and tori.
 
+use quadra_geometry::tolerance::RELATIVE;
 use quadra_geometry::{Aabb, Surface, Vec2, Vec3};
 
 use super::swept::revolved_face;
@@ -82,7 +83,7 @@ fn frustum(kind: &'static str, radii: [f64; 2], [bottom, top]: [f64; 2]) -> Prim
     let meridian = Edge::line(FaceName::new("side"), Vec2::new(radii[0], bottom), Vec2::new(radii[1], top));
     let bounds = disc(bottom, radii[0]).union(&disc(top, radii[1]));
     let side =
-        revolved_face(&meridian, meridian.direction(0.0), 360.0, 1e-9 * radii[0].max(radii[1]).min(top - bottom));
+        revolved_face(&meridian, meridian.direction(0.0), 360.0, RELATIVE * radii[0].max(radii[1]).min(top - bottom));
     let faces = vec![side, cap("bottom", bottom, radii[0], -1.0), cap("top", top, radii[1], 1.0)];
     let bounding = [true, radii[0] > 0.0, radii[1] > 0.0];
     let region = Formula::all((0..3).filter(|&face| bounding[face]).map(|face| Formula::side(face, true)));

@@ -10,6 +10,8 @@ use crate::{Edge, Formula, Outline, ShapeError};
 
 /// The most sides of a regular prism.
 const MAX_SIDES: f64 = 100_000.0;
+/// A cone with less has its apex so far off that a cylinder is the more accurate of the two.
+const LEAST_TAPER: f64 = 1e-8;
 
 impl Primitive {
     pub fn extrusion(outline: Outline, height: f64, centered: bool) -> Result<Primitive, ShapeError> {
@@ -129,8 +131,7 @@ pub(super) fn revolved_face(edge: &Edge, along: Vec2, angle: f64, tolerance: f64
             let center = Vec3::new(offset * cos, offset * sin, edge.from.y).add_scalar(0.0);
             return Face::flat(edge.name, center, Vec3::new(0.0, 0.0, -along.x.signum()), bounds);
         }
-        // A cone this near to a cylinder has its apex so far off that it would be the less accurate of the two.
-        None if high.x - low.x <= tolerance || along.x.abs() < 1e-8 => {
+        None if high.x - low.x <= tolerance || along.x.abs() < LEAST_TAPER => {
             (Surface::Cylinder { point: axis * low.y, axis, radius: (low.x + high.x) / 2.0 }, along.y < 0.0)
         }
         None => {

@@ -1,4 +1,5 @@
 mod closed_forms;
+mod misleading_samples;
 mod outlines;
 mod random_trees;
 mod scale;

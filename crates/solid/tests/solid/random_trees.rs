@@ -43,17 +43,7 @@ fn union_and_intersection_sum_to_the_operands() {
 /// Turning a sphere, or listing operands in another order, changes every cell and every sweep.
 #[test]
 fn measures_and_bounds_do_not_depend_on_the_sweep() {
-    check_all(25, sweeps_agree);
-}
-
-/// In turn: a speck of a sphere that falls between samples, a corner just short of a strip's end, a cusp, and
-/// two in which curves set out from where a torus's level turns.
-#[test]
-fn nor_do_they_where_samples_could_mislead() {
-    use Family::{Disguised, Stretched};
-    for (family, seed) in [(Disguised, 172), (Stretched, 99), (Disguised, 105), (Stretched, 1099), (Disguised, 1167)] {
-        sweeps_agree(family, seed).unwrap();
-    }
+    check_all(25, |family, seed| sweeps_agree(&family.tree(seed)));
 }
 
 /// Their tubes coincide along one circle. Beside it only the inner half of the smaller ring's tube is left.
@@ -69,11 +59,10 @@ fn rings_that_touch_along_a_circle_leave_no_phantom_there() {
     }
 }
 
-fn sweeps_agree(family: Family, seed: u64) -> Result<(), String> {
-    let tree = family.tree(seed);
+pub fn sweeps_agree(tree: &Tree) -> Result<(), String> {
     let plain = Model::new(&tree.solid()).unwrap();
     let swapped = turn(120.0, [1.0; 3]);
-    let other = Model::new(&respun(&tree).solid().moved(&swapped)).unwrap();
+    let other = Model::new(&respun(tree).solid().moved(&swapped)).unwrap();
     let (a, b) = (plain.measures().map_err(|e| e.to_string())?, other.measures().map_err(|e| e.to_string())?);
     let size = plain.tolerance().size;
     agree("area", a.area, b.area, a.area.max(1e-2 * size * size))?;

@@ -14,6 +14,8 @@ const MOST_CARRIERS: usize = u64::BITS as usize;
 
 /// Sheets that meet at more than this slope are never tangent.
 const STEEP: f64 = 0.1;
+/// Below this angle, a curved sheet can close the wedge beside a plane before that is thicker than the tolerance.
+const HUGGING: f64 = 1e-4;
 
 impl Evaluator<'_> {
     /// The faces that end on the curve at `u`. Also whether a face runs on across it while others touch it there.
@@ -69,9 +71,25 @@ impl Evaluator<'_> {
                 uses.extend(faces_out.map(|faces_out| Use { sheet: own, faces_out, is_left }));
             }
         }
+        self.hand_over_dividers(&mut uses, &carriers);
         let is_touched = unbroken.len() + usize::from(!uses.is_empty()) > 1
             && unbroken.iter().all(|&(own, across)| self.goes_on(own, point, across));
         (uses, is_touched)
+    }
+
+    /// A divider only parts a profile's formula, and has no face. One that seems to is within the tolerance of a tangent
+    /// sheet, whose face that is.
+    fn hand_over_dividers(&self, uses: &mut Uses, carriers: &[(u32, Vec3)]) {
+        let is_divider = |sheet: u32| self.model.patches(sheet).is_empty();
+        for side in uses.iter_mut().filter(|side| is_divider(side.sheet)) {
+            let Some(&(_, normal)) = carriers.iter().find(|own| own.0 == side.sheet) else { continue };
+            let is_heir = |other: &&(u32, Vec3)| !is_divider(other.0) && other.1.cross(&normal).norm() < HUGGING;
+            if let Some(&(sheet, other_normal)) = carriers.iter().find(is_heir) {
+                let is_flipped = other_normal.dot(&normal) < 0.0;
+                *side = Use { sheet, faces_out: side.faces_out != is_flipped, is_left: side.is_left != is_flipped };
+            }
+        }
+        uses.sort_by_key(|side| side.sheet);
     }
 
     /// A line or an ellipse lies on a sheet all along, or else only grazes it.

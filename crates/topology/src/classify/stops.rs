@@ -23,6 +23,8 @@ const ANGLE_NOISE: f64 = 1e-10;
 const BEND_NOISE: f64 = 1e-9;
 /// Two tangent sheets clearly bend differently from here on.
 const CLEAR_BEND: f64 = 1e-7;
+/// The reach of a tangency is sought in steps that grow from this share of the curve to a quarter of it.
+const FIRST_STEP: f64 = 6.4e-8;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stop {
@@ -72,8 +74,8 @@ impl Evaluator<'_> {
                 );
                 continue;
             }
-            if path.is_line() {
-                for point in sheet.tips() {
+            if matches!(path, Path::Conic(_)) {
+                for point in sheet.singular_points() {
                     let (u, vertex) = (path.nearest(point, range), Vertex { point, tolerance: self.touching });
                     stops.extend(((path.at(u) - point).norm() <= self.touching).then_some(Stop {
                         u,
@@ -199,8 +201,7 @@ impl Evaluator<'_> {
         let (point, mut tolerance) = (path.at(u), self.on_sheet());
         let runs_on = curve.ends.is_none() || matches!(path, Path::Conic(_));
         for sense in [-1.0, 1.0] {
-            // From a ten-millionth of the curve to a quarter of it.
-            let steps = (3..15).map(|power| u + sense * (to - from) * 1e-9 * 4f64.powi(power));
+            let steps = (0..12).map(|power| u + sense * (to - from) * FIRST_STEP * 4f64.powi(power));
             let clear = steps.take_while(|u| runs_on || (from..=to).contains(u)).find(|&u| is_clear(u));
             tolerance = tolerance.max(clear.map_or(UNENDING * self.size(), |u| (path.at(u) - point).norm()));
         }

@@ -8,7 +8,7 @@ use quadra_solid::{Chart, Curve};
 
 use super::{Half, Layer};
 use crate::evaluator::within;
-use crate::sampling::Sample;
+use crate::sampling::{Sample, whole_steps};
 use crate::{Domain, Path};
 
 /// Nodes and weights on `0..1`. Exact to degree 5.
@@ -131,7 +131,7 @@ impl Under<'_> {
             Integrals { area, doubt: 0.0, flux: -self.origin.z * area }
         } else {
             // The flux goes with the sine and cosine of `t`, which three nodes follow for an eighth of a turn.
-            let steps = ((to.x - from.x).abs() / FRAC_PI_4 - 1e-6).ceil().max(1.0);
+            let steps = whole_steps((to.x - from.x).abs() / FRAC_PI_4).max(1.0);
             let (along, mut total) = ((to - from) / steps, Integrals::default());
             (0..steps as u32)
                 .for_each(|step| total += self.along(from + along * f64::from(step), along, Vec2::zeros()));

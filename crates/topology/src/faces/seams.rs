@@ -4,6 +4,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use quadra_geometry::tolerance::ANGULAR;
 use quadra_geometry::{Motion, Vec2, Vec3, perpendicular, reject};
 use quadra_solid::{Chart, Curve, Sheet, Symmetry, zeros};
 use rayon::prelude::*;
@@ -22,6 +23,8 @@ const CLEAR: f64 = 0.02;
 const NARROWEST: f64 = 1e-4;
 /// A sphere's poles should be this far from its edges, as the sine of an angle. Nearer, `t` changes too fast along them.
 const CLEAR_OF_POLES: f64 = 0.25;
+/// This slack keeps a closed edge that starts on the seam from crossing it at both ends, or at neither.
+const ON_SEAM: f64 = 1e-12;
 
 /// An edge's parameter and chart coordinates at close steps. Angles run on without a jump.
 type Track = (usize, Vec<(f64, Vec2)>);
@@ -223,8 +226,7 @@ fn track(wireframe: &Wireframe, edge: &Edge, domain: &Domain) -> Vec<(f64, Vec2)
 }
 
 fn crosses(step: &[(f64, Vec2)], axis: usize, angle: f64) -> bool {
-    // The slack keeps a closed edge that starts on the seam from crossing it at both ends, or at neither.
-    let turns = |place: Vec2| ((place[axis] - angle + 1e-12) / TAU).floor();
+    let turns = |place: Vec2| ((place[axis] - angle + ON_SEAM) / TAU).floor();
     turns(step[0].1) != turns(step[1].1)
 }
 
@@ -238,7 +240,7 @@ fn clear_angle(wireframe: &Wireframe, tracks: &[Track], axis: usize) -> f64 {
         let is_closed = wireframe.edges[*edge].ends[0] == NO_VERTEX;
         barred.extend([(first, 0.0), (last, 0.0)].into_iter().filter(|_| !is_closed));
         let threes = values.windows(3).chain(is_closed.then_some(&wrapped[..]));
-        let turning = threes.filter(|three| (three[1] - three[0]) * (three[2] - three[1]) <= 1e-18);
+        let turning = threes.filter(|three| (three[1] - three[0]) * (three[2] - three[1]) <= ANGULAR * ANGULAR);
         barred.extend(turning.map(|three| (three[1], (three[0] - 2.0 * three[1] + three[2]).abs() / 2.0)));
     }
     barred.iter_mut().for_each(|bar| bar.0 = bar.0.rem_euclid(TAU));
@@ -276,7 +278,7 @@ fn polar_axis<'l>(sphere: &Sheet, unstretch: &Motion, edges: impl Iterator<Item 
     };
     let directions: Vec<(Option<Vec3>, Vec3)> = edges.clone().flat_map(sampled).collect();
     let clearance = |axis: &Vec3| {
-        let others = directions.iter().filter(|(own, _)| own.is_none_or(|own| own.cross(axis).norm() > 1e-9));
+        let others = directions.iter().filter(|(own, _)| own.is_none_or(|own| own.cross(axis).norm() > ANGULAR));
         others.map(|(_, direction)| reject(*direction, *axis).norm()).fold(CLEAR_OF_POLES, f64::min)
     };
     let spread = (0..40).map(|i| {

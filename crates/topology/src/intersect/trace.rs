@@ -29,6 +29,10 @@ const NEARLY_TANGENT: f64 = 1e-3;
 const LONGEST_CONTACT: f64 = 3e-3;
 /// and between them the sheets are within this share of the tolerance.
 const HIDDEN_GAP: f64 = 0.05;
+/// Half the span of a chord that gives the sense of the curve: short beside a branch, and long beside rounding.
+const CHORD: f64 = 1e-3;
+/// Surfaces that meet at less than this angle give a worse direction for their curve than a chord does.
+const TANGENT: f64 = 1e-5;
 
 /// Its parameter runs through one unit for each branch.
 #[derive(Debug)]
@@ -138,12 +142,12 @@ impl Trace {
     }
 
     pub fn direction(&self, u: f64) -> Vec3 {
-        let (point, chord) = (self.at(u), self.at(u + 1e-3) - self.at(u - 1e-3));
+        let (point, chord) = (self.at(u), self.at(u + CHORD) - self.at(u - CHORD));
         let place = self.chart.coordinates(point);
         let (curve, drift) = self.chart.curve_and_drift(place.x);
         let normal = drift.at(place.y).cross(&curve.velocity(place.y)).normalize();
         let across = normal.cross(&self.other.normal(point));
-        if across.norm() > 1e-5 { across.normalize() * across.dot(&chord).signum() } else { chord.normalize() }
+        if across.norm() > TANGENT { across.normalize() * across.dot(&chord).signum() } else { chord.normalize() }
     }
 }
 

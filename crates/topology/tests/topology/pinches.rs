@@ -41,3 +41,15 @@ fn pinches_are_found_and_cusps_are_not_taken_for_them() {
     assert!(pinches(Union, placed(Leaf::Cylinder(2.0, 4.0), [2.0, 2.0, 4.0])).is_empty());
     assert!(pinches(Union, placed(Leaf::Cylinder(2.0, 4.0), [4.0, 2.0, 0.0])).is_empty());
 }
+
+/// The collars' curves of intersection end at (0, 5, 16), where all four surfaces are tangent.
+#[test]
+fn collars_on_posts_that_touch_meet_at_one_vertex_below() {
+    let post = |y: f64| {
+        placed(Leaf::Cylinder(5.0, 20.0), [0.0, y, 0.0]).with(Union, placed(Leaf::Torus(5.0, 2.0), [0.0, y, 18.0]))
+    };
+    let topology = topology(&post(0.0).with(Union, post(10.0)).solid());
+    let gaps = topology.vertices().iter().map(|own| (own.point - quadra_geometry::Vec3::new(0.0, 5.0, 16.0)).norm());
+    let nearby: Vec<f64> = gaps.filter(|&gap| gap < 0.1).collect();
+    assert!(!nearby.is_empty() && nearby.iter().all(|&gap| gap < 1e-6), "{nearby:?}");
+}
