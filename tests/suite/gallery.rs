@@ -110,7 +110,9 @@ fn the_walker_and_the_universal_joint_move_freely() {
         report["measures"]["foot"][2].as_f64().unwrap()
     });
     assert!((heights[0] - heights[1]).abs() < 0.5, "{heights:?}");
-    assert!(overlaps(&report("universal-joint", &[])).is_empty());
+    for settings in [&[][..], &["turn=0"]] {
+        assert!(overlaps(&report("universal-joint", settings)).is_empty());
+    }
 }
 
 #[test]

@@ -27,6 +27,9 @@ const MOST_OPEN: usize = 4000;
 /// A vertex, a sheet and its side, and how many more of those faces' edges leave the vertex than reach it.
 type Imbalance = (u32, u32, bool, i32);
 
+/// A vertex and its edges.
+type Star<'a> = (u32, &'a [usize]);
+
 impl Wireframe {
     /// Returns whether anything was sewn. Only the faces on sheets that are `wanted` need close.
     pub(crate) fn sew(&mut self, evaluator: &Evaluator, wanted: impl Fn(u32) -> bool) -> Result<bool, TopologyError> {
@@ -79,8 +82,8 @@ impl Wireframe {
     }
 
     /// Makes one of two vertices, given with their edges, if either is within this share of the model's size of all those.
-    fn merge(&mut self, evaluator: &Evaluator, [a, b]: [(u32, &[usize]); 2], widest: f64) -> bool {
-        let with_gap = |((from, edges), (to, _)): ((u32, &[usize]), (u32, &[usize]))| {
+    fn merge(&mut self, evaluator: &Evaluator, [a, b]: [Star; 2], widest: f64) -> bool {
+        let with_gap = |((from, edges), (to, _)): (Star, Star)| {
             let others = edges.iter().map(|&edge| &self.edges[edge]).filter(|edge| !edge.ends.contains(&to));
             (others.map(|edge| self.stray(evaluator, edge, to)).fold(0.0, f64::max), from, to)
         };
@@ -165,7 +168,7 @@ impl Wireframe {
 
     /// Merges two vertices into one of the `closed` ones, if that lies between them and on all their edges. Curves that
     /// stop short of a tangency on both sides of it would otherwise meet beside its vertex, in the middle of its edges.
-    fn merge_between(&mut self, evaluator: &Evaluator, ends: [(u32, &[usize]); 2], closed: &[u32]) -> bool {
+    fn merge_between(&mut self, evaluator: &Evaluator, ends: [Star; 2], closed: &[u32]) -> bool {
         let point = |vertex: u32| self.vertices[vertex as usize].point;
         let [a, b] = ends.map(|end| point(end.0));
         let Some(&to) = closed.iter().find(|&&vertex| (point(vertex) - a).dot(&(point(vertex) - b)) < 0.0) else {

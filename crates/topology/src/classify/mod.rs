@@ -8,10 +8,10 @@ mod segments;
 mod stops;
 
 use quadra_geometry::Vec3;
-use quadra_solid::Formula;
+use quadra_solid::{Curve, Formula};
 use smallvec::SmallVec;
 
-use crate::evaluator::{Evaluator, OFF_MIDDLE, within};
+use crate::evaluator::{Evaluator, OFF_MIDDLE, SHALLOW, within};
 use crate::path::{Intersection, Path};
 use segments::Segment;
 pub(crate) use stops::{Stop, VAGUEST};
@@ -144,8 +144,23 @@ impl Evaluator<'_> {
         let u = if u > end { u - (end - start) } else { u };
         let (uses, is_touched) = self.neighbourhood(curve, &segments[segment_at(u)], u);
         pinches.extend(is_touched.then(|| curve.path.at(u)));
-        // A traced curve may graze other sheets for a stretch, so it speaks only for the edges of its own two.
-        if matches!(curve.path, Path::Conic(_)) || are_of(&uses, pair) { uses } else { Uses::new() }
+        if are_of(&uses, pair) || !self.may_only_graze(&curve.path, &uses) { uses } else { Uses::new() }
+    }
+
+    /// Whether a curve may lie on another pair's edge for just a stretch, and so cannot speak for it. Any traced curve
+    /// may. So may a line that leans on one of two planes, as one side of a smooth outline does on the next.
+    fn may_only_graze(&self, path: &Path, uses: &Uses) -> bool {
+        let normal = |side: &Use| {
+            Some(self.model.sheet(side.sheet)).filter(|sheet| sheet.is_plane()).map(|plane| plane.surface.anchor().1)
+        };
+        match (path, &uses[..]) {
+            (Path::Traced(_), _) => true,
+            (Path::Conic(Curve::Line { direction, .. }), [a, b]) => normal(a).zip(normal(b)).is_some_and(|(a, b)| {
+                let lean = a.dot(direction).abs().max(b.dot(direction).abs()) / direction.norm();
+                lean * self.size() > self.on_sheet() && a.cross(&b).norm() > SHALLOW
+            }),
+            (Path::Conic(_), _) => false,
+        }
     }
 }
 

@@ -13,6 +13,9 @@ use crate::{Cause, Path, TopologyError};
 /// Edges are compared where they have gone this share of their own reach, or of a radius, from the vertex.
 const ORDERING_REACH: f64 = 0.2;
 
+/// Whether an edge is at the upper pole, and its angle about the vertex.
+type Bearing = (bool, f64);
+
 impl Layer<'_> {
     /// For each half, the one that follows it.
     pub(super) fn successors(&self, halves: &[Half]) -> Result<Vec<u32>, TopologyError> {
@@ -70,8 +73,7 @@ impl Layer<'_> {
             (false, (point - center).dot(&normal.cross(&across)).atan2((point - center).dot(&across)))
         };
         // A seam both arrives and leaves at one angle, with face on both sides: the arrival comes first.
-        let mut around: SmallVec<[((bool, f64), usize, u32); 8]> =
-            all().map(|own| (angle(own), own.0, own.1)).collect();
+        let mut around: SmallVec<[(Bearing, usize, u32); 8]> = all().map(|own| (angle(own), own.0, own.1)).collect();
         around.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)).then(b.1.cmp(&a.1)));
         around.chunk_by_mut(|a, b| a.0.0 == b.0.0).all(|around| {
             let first = around.iter().position(|own| own.1 == 0).unwrap_or(0);

@@ -5,6 +5,9 @@ use quadra_geometry::{Aabb, Vec2};
 use crate::sampling::Sample;
 use crate::{Domain, Path};
 
+/// A path, and the range of it that a side of the polygon stands for.
+type Arc<'a> = (&'a Path, [f64; 2]);
+
 /// A stretch between two samples strays from its chord by less than this share of the chord's length.
 const BULGE: f64 = 0.3;
 /// After this many halvings a chord is as good as its arc.
@@ -14,7 +17,7 @@ const DEEPEST: u32 = 24;
 #[derive(Default)]
 pub(crate) struct Polygon<'a> {
     /// Each corner, with the curve and the parameters of the side that leaves it, unless that is straight.
-    corners: Vec<(Vec2, Option<(&'a Path, [f64; 2])>)>,
+    corners: Vec<(Vec2, Option<Arc<'a>>)>,
 }
 
 impl<'a> Polygon<'a> {
