@@ -21,8 +21,8 @@ pub(crate) trait Sweep {
 /// Its lowest and highest corner.
 type Rectangle = [Vec2; 2];
 
-/// Lines that turn by less than this angle join smoothly.
-const SMOOTH: f64 = 1e-3;
+/// Lines that turn by less than this angle join smoothly. Short ones could not be told apart well beyond their corner.
+const SMOOTH: f64 = 1e-2;
 /// A divider crosses an edge well if the sine of their angle is at least this.
 const STEEP: f64 = 0.2;
 

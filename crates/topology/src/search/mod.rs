@@ -5,7 +5,7 @@
 mod exposure;
 mod fragment;
 
-use quadra_geometry::{Aabb, Line, Motion};
+use quadra_geometry::{Aabb, Line, Motion, reject};
 use quadra_solid::{Curve, OwnEdge, Zone};
 use rayon::prelude::*;
 use smallvec::SmallVec;
@@ -163,16 +163,31 @@ impl<'a> Search<'a> {
     fn lines(&self, pair: &[Candidate]) -> Common {
         let [a, b] = pair[0].sheets.map(|sheet| self.evaluator.model.sheet(sheet));
         let is_shallow = a.surface.anchor().1.cross(&b.surface.anchor().1).norm() < SHALLOW;
-        let declared = pair.iter().filter(|_| is_shallow).find_map(|candidate| self.declared_edge(candidate));
-        let line = declared.and_then(|edge| Line::new(edge.curve.at(0.0), edge.curve.velocity(0.0))).or_else(|| {
-            Line::of_planes((a.projected(self.overlap(&pair[0]).center()), a.surface.anchor().1), b.surface.anchor())
-        });
-        let Some(line) = line else { return Common::default() };
+        // Planes that all but coincide may have several edges, as the sides around an outline's inflection do.
+        let mut lines = SmallVec::<[Line; 1]>::new();
+        for edge in pair.iter().filter(|_| is_shallow).filter_map(|candidate| self.declared_edge(candidate)) {
+            let is_known = |known: &Line| {
+                let gaps = edge.range.map(|u| reject(edge.curve.at(u) - known.point, known.direction).norm());
+                gaps[0].max(gaps[1]) <= self.evaluator.on_sheet()
+            };
+            if !lines.iter().any(is_known) {
+                lines.extend(Line::new(edge.curve.at(0.0), edge.curve.velocity(0.0)));
+            }
+        }
+        if lines.is_empty() {
+            let own = (a.projected(self.overlap(&pair[0]).center()), a.surface.anchor().1);
+            lines.extend(Line::of_planes(own, b.surface.anchor()));
+        }
+        Common { curves: lines.iter().flat_map(|line| self.exposed_along(pair, line)).collect(), touches: Vec::new() }
+    }
+
+    fn exposed_along(&self, pair: &[Candidate], line: &Line) -> impl Iterator<Item = Intersection> {
+        let [a, b] = pair[0].sheets.map(|sheet| self.evaluator.model.sheet(sheet));
         let (slack, mut spans) = (exposure::SLACK * self.evaluator.touching, SmallVec::<[[f64; 2]; 4]>::new());
         for [first, second] in pair.iter().map(|candidate| self.faces(candidate)) {
             let spans_of = |own: &Exposure, other: &Exposure, plane| -> SmallVec<[[f64; 2]; 4]> {
                 let near = own.fragments.iter().filter(|fragment| fragment.bounds.overlaps(&other.bounds));
-                near.filter_map(|fragment| fragment.span(&line, plane, slack)).collect()
+                near.filter_map(|fragment| fragment.span(line, plane, slack)).collect()
             };
             let own = spans_of(first, second, b);
             for other in if own.is_empty() { SmallVec::new() } else { spans_of(second, first, a) } {
@@ -187,10 +202,7 @@ impl<'a> Search<'a> {
         spans.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
         spans.dedup_by(|next, kept| (next[0] <= kept[1]).then(|| kept[1] = kept[1].max(next[1])).is_some());
         let curve = Curve::Line { origin: line.point, direction: line.direction };
-        Common {
-            curves: spans.into_iter().map(|span| Intersection::cut_off(curve, span)).collect(),
-            touches: Vec::new(),
-        }
+        spans.into_iter().map(move |span| Intersection::cut_off(curve, span))
     }
 
     /// Of two sheets that are not both flat.

@@ -82,6 +82,21 @@ fn a_smooth_outline_has_a_face_for_each_side() {
     assert_volume(&topology, 5.0 * PI * (2500.0 + 4.5));
 }
 
+/// The top edge is y = 10 + k·x³ near x = 0, in steps so short that a side and the next but one share a sheet.
+#[test]
+fn an_outline_closes_around_an_inflection() {
+    for (step, k) in [(0.0013, 1e-3), (0.0013, 5e-3), (0.0035, 1e-3), (0.0035, 1.0)] {
+        let top = (-40..=40).rev().map(|i| step * (f64::from(i) + 0.5)).map(|x| Vec2::new(x, 10.0 + k * x * x * x));
+        let base = [[-50.0, 10.0], [-50.0, -90.0], [50.0, -90.0], [50.0, 10.0]].map(Vec2::from);
+        let points: Vec<Vec2> = top
+            .chain(base)
+            .map(|point| Vec2::new(0.8 * point.x - 0.6 * point.y, 0.6 * point.x + 0.8 * point.y))
+            .collect();
+        let twice: f64 = points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a.perp(b)).sum();
+        assert_volume(&topology(&prism(&points, Blend::Sharp)), 2.5 * twice);
+    }
+}
+
 #[test]
 fn sides_that_are_nearly_in_line_are_no_pinch() {
     for turn in [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, -1e-5, -1e-7] {
