@@ -90,7 +90,12 @@ impl Surface {
     pub fn normal(&self, at: Vec3) -> Vec3 {
         let (origin, axis) = self.anchor();
         let offset = at - origin;
-        let radial = || reject(offset, axis).try_normalize(0.0).unwrap_or_else(|| perpendicular(axis));
+        /// Nearer to the axis than this share of the offset, what is left of it is rounding, and need not be radial.
+        const ON_AXIS: f64 = 1e-13;
+        let radial = || {
+            let across = reject(reject(offset, axis), axis);
+            across.try_normalize(ON_AXIS * offset.amax()).unwrap_or_else(|| perpendicular(axis))
+        };
         match *self {
             Surface::Plane { normal, .. } => normal,
             Surface::Cylinder { .. } => radial(),

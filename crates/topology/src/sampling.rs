@@ -202,7 +202,7 @@ impl<'a> Sampler<'a> {
                 before.min(after) <= self.shortest || (is_clumped && !self.strays(last, &three[2], &three[1], 0.3));
             // Dropping one after another must not leave a long chord across those that went first.
             let is_needed = before > self.shortest
-                && samples[first_dropped..rank + 1].iter().any(|dropped| self.strays(last, &three[2], dropped, 0.9));
+                && samples[first_dropped..rank + 2].iter().any(|dropped| self.strays(last, &three[2], dropped, 0.9));
             if !is_spare || is_needed || (kept.len() == 1 && rank + 3 == samples.len()) {
                 kept.push(three[1].clone());
                 first_dropped = rank + 2;

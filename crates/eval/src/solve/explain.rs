@@ -185,7 +185,7 @@ fn method(stage: &Stage) -> String {
 }
 
 fn constraint_names(model: &Model, constraints: &[usize], program: &Program) -> String {
-    wording::listed(report::tags(program, &model.constraints, constraints).iter().map(|tag| tag.name(program)), "and")
+    wording::listed(report::tags(program, &model.constraints, constraints).iter().map(|tag| tag.quote(program)), "and")
 }
 
 /// The plan, a line for each step, and then the freedoms.
@@ -204,7 +204,7 @@ pub fn plan_text(record: &Record, program: &Program) -> String {
         };
         let _ = writeln!(text, "{number:>width$}. {}{from}: {}", subject(model, stage, &names), method(stage));
     }
-    let listed = |tags: &[Tag]| wording::listed(tags.iter().map(|tag| tag.name(program)), "and");
+    let listed = |tags: &[Tag]| wording::listed(tags.iter().map(|tag| tag.quote(program)), "and");
     let mut notes = Vec::new();
     notes.extend((stages.len() > MOST_STEPS).then(|| format!("and {} more steps", stages.len() - MOST_STEPS)));
     notes.extend((!record.redundant.is_empty()).then(|| format!("redundant: {}", listed(&record.redundant))));
@@ -241,7 +241,7 @@ pub fn graphviz(records: &[&Record], program: &Program) -> String {
             stage.after.iter().for_each(|source| _ = writeln!(text, "    s{index}_{source} -> s{index}_{number};"));
         }
         if !record.conflict.is_empty() {
-            let names = wording::listed(record.conflict.iter().map(|tag| tag.name(program)), "and");
+            let names = wording::listed(record.conflict.iter().map(|tag| tag.quote(program)), "and");
             let _ = writeln!(
                 text,
                 "    s{index}_conflict [label={}, fillcolor=\"#ffc4c4\"];",

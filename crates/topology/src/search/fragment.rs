@@ -72,7 +72,9 @@ impl Fragment {
         let corner = |k: usize| self.corners[(first + k) % count];
         let crossing = |inner: Vec3, outer: Vec3| {
             let side = Curve::Line { origin: inner, direction: outer - inner };
-            side.at(sheet.crossings(&side, [0.0, 1.0]).first().copied().unwrap_or(1.0))
+            // If no crossing is found, only a side that stays inside may be cut away.
+            let otherwise = if sheet.level(outer) <= margin { 1.0 } else { 0.0 };
+            side.at(sheet.crossings(&side, [0.0, 1.0]).first().copied().unwrap_or(otherwise))
         };
         let [entry, exit] = [crossing(corner(0), corner(count - 1)), crossing(corner(within - 1), corner(within))];
         let part = |ends: [Vec3; 2], corners: std::ops::Range<usize>| {

@@ -159,6 +159,15 @@ fn a_curve_through_an_apex_has_a_vertex_there() {
     assert_volume(&topology, 16.0 * PI - 256.0 / 9.0);
 }
 
+/// A quarter of the cone is in the block, and the block's edge leaves it through the apex.
+#[test]
+fn an_edge_along_the_axis_of_a_cone_runs_on_past_its_apex() {
+    for degrees in [0.0, 15.133_723_816_004_911, 33.0, 55.182_411_255_910_84, 71.0] {
+        let tree = Tree::Leaf(Leaf::Block([8.0, 12.0, 12.0])).with(Difference, Tree::Leaf(Leaf::Cone(6.0, 0.0, 6.0)));
+        assert_volume(&topology(&tree.at(Step::Rotate(degrees, [1.0, 2.0, 3.0])).solid()), 1152.0 - 18.0 * PI);
+    }
+}
+
 #[test]
 fn a_ring_with_no_hole_keeps_its_two_poles_apart() {
     assert_volume(&topology(&tilted(Tree::Leaf(Leaf::Ring(4.0, 4.0, 2.0, 0.0, 180.0))).solid()), 8.0 * PI * PI);
