@@ -12,6 +12,8 @@ use super::Spline;
 /// A spline stays within this share of the model's size of both its surfaces. It is a third of what is promised.
 const SPLINE_ERROR: f64 = 3e-8;
 const MOST_POINTS: usize = 4000;
+/// Each round halves the steps that stray. At a kink, where two branches all but touch, the error only halves too.
+const MOST_ROUNDS: usize = 32;
 /// An ellipse whose axes differ by less than this share is a circle.
 const ROUND: f64 = 1e-9;
 /// A traced edge is taken for an ellipse only if that is at most this many times the model's size.
@@ -150,7 +152,7 @@ impl Fitter<'_> {
                 .chain([edge.range[1]])
                 .collect();
         }
-        for _ in 0..16 {
+        for _ in 0..MOST_ROUNDS {
             let mut points: Vec<Vec3> = samples.iter().map(|&u| edge.path.at(u)).collect();
             (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
             let mut places = vec![0.0];

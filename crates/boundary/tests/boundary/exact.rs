@@ -110,3 +110,16 @@ fn a_rational_surface_lies_on_its_ellipsoid() {
         assert!(((sum / weight).component_div(&Vec3::new(2.0, 3.0, 5.0)).norm() - 1.0).abs() < 1e-14);
     }
 }
+
+/// A ball and the ring meet in a curve that turns two sharp corners.
+#[test]
+fn a_spline_follows_an_edge_round_a_kink() {
+    let about_x =
+        |leaf, degrees, shift| Tree::Leaf(leaf).at(Step::Rotate(degrees, [1.0, 0.0, 0.0])).at(Step::Translate(shift));
+    let tree = about_x(Leaf::Block([12.0, 12.0, 10.0]), 90.0, [2.0, -2.0, 0.0])
+        .with(Operation::Union, about_x(Leaf::Torus(4.0, 2.0), 180.0, [-2.0, 2.0, -2.0]))
+        .with(Operation::Union, about_x(Leaf::Block([12.0, 10.0, 12.0]), 90.0, [0.0, -2.0, 2.0]))
+        .with(Operation::Union, about_x(Leaf::Sphere(4.0), 90.0, [0.0, -2.0, 2.0]))
+        .with(Operation::Union, placed(Leaf::Sphere(2.0), [-2.0, -2.0, 2.0]));
+    judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
+}
