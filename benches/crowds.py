@@ -1,10 +1,8 @@
 """Shapes in which many faces crowd together, beside Manifold. A kernel's time can grow steeply on these."""
 
-import numpy as np
 from crowded_shapes import SHAPES, script
 from harness import MANIFOLD, Bench, peer, table
-from solids import has_volume
-from workloads import FACET
+from solids import has_volume, volume_and_area
 
 
 def run(bench: Bench) -> None:
@@ -18,7 +16,6 @@ def row(bench: Bench, name: str, size: int) -> list[str]:
     if not bench.uses(MANIFOLD):
         return [name, f"{size:,}", bench.time(ours)[0].cell(), ""]
     quadra, manifold = bench.time(ours, peer("manifold_crowd", name, size, "manifold.stl"))
-    a, b, c = np.fromfile(bench.folder / "manifold.stl", FACET, offset=84)["corners"].astype(float).transpose(1, 0, 2)
-    is_alike = has_volume(bench.folder / "quadra.stl", float((a * np.cross(b, c)).sum() / 6))
+    is_alike = has_volume(bench.folder / "quadra.stl", volume_and_area(bench.folder / "manifold.stl")[0])
     bench.check(is_alike, f"{name} of {size}: the two meshes differ in volume")
     return [name, f"{size:,}", quadra.cell(), manifold.cell(quadra)]

@@ -84,8 +84,13 @@ def meshed(bench: Bench, model: str, size: int, commands: dict[str, Command]) ->
     return times
 
 
-def has_volume(file: Path, volume: float) -> bool:
-    """As nearly as facets within the tolerance can."""
+def volume_and_area(file: Path) -> tuple[float, float]:
     a, b, c = np.fromfile(file, FACET, offset=84)["corners"].astype(float).transpose(1, 0, 2)
     normals = np.cross(b - a, c - a)
-    return bool(abs((a * normals).sum() / 6 - volume) <= TOLERANCE * np.linalg.norm(normals, axis=1).sum() / 2)
+    return float((a * normals).sum() / 6), float(np.linalg.norm(normals, axis=1).sum() / 2)
+
+
+def has_volume(file: Path, volume: float) -> bool:
+    """As nearly as facets within the tolerance can."""
+    found, area = volume_and_area(file)
+    return abs(found - volume) <= TOLERANCE * area
