@@ -6,13 +6,15 @@
 
 use std::hash::BuildHasher;
 
+use quadra_geometry::Vec3;
+use quadra_solid::Curve;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::classify::VAGUEST;
 use crate::evaluator::{Evaluator, within};
 use crate::wireframe::{NO_VERTEX, Wireframe};
-use crate::{Cause, Edge, Path, TopologyError};
+use crate::{Cause, Edge, Path, TopologyError, Vertex};
 
 /// A sewn vertex may be this share of the model's size from its edges. Six printed digits, as in OpenSCAD's files, put
 /// faces out by a quarter of that. Much more, and a lost edge would be sewn over instead of being reported.
@@ -143,7 +145,8 @@ impl Wireframe {
             .flat_map(|b| (0..b).map(move |a| [a, b]))
             .map(|[a, b]| ((point(a) - point(b)).norm(), [a, b]))
             .filter(|&(gap, [a, b])| {
-                gap <= VAGUEST * evaluator.size()
+                // Each of the two may be as vague as any.
+                gap <= 2.0 * VAGUEST * evaluator.size()
                     && vertices[a].iter().any(|a| vertices[b].iter().any(|b| cancels(a, b)))
             })
             .collect();
@@ -186,12 +189,36 @@ impl Wireframe {
         true
     }
 
-    /// How far a vertex is from an edge's sheets, and from its curve where that can be drawn on.
+    /// How far a vertex is from an edge's sheets, and from its curve where that can be drawn on. A traced curve that
+    /// stops short is joined to the vertex by a chord, which must keep to the sheets too.
     fn stray(&self, evaluator: &Evaluator, edge: &Edge, vertex: u32) -> f64 {
         let point = self.vertices[vertex as usize].point;
-        let from_curve =
-            if let Path::Conic(_) = edge.path { edge.path.distance(point, edge.path.whole()) } else { 0.0 };
-        edge.uses.iter().map(|side| evaluator.model.sheet(side.sheet).distance(point).abs()).fold(from_curve, f64::max)
+        let from_sheets = |point: Vec3| {
+            edge.uses.iter().map(|side| evaluator.model.sheet(side.sheet).distance(point).abs()).fold(0.0, f64::max)
+        };
+        from_sheets(point).max(match edge.path {
+            Path::Conic(_) => edge.path.distance(point, edge.path.whole()),
+            Path::Traced(_) => {
+                let nearest = edge.path.at(edge.path.nearest(point, [edge.range[0] - 1.0, edge.range[1] + 1.0]));
+                from_sheets((nearest + point) / 2.0)
+            }
+        })
+    }
+
+    /// A vague stop that yielded to a sharper vertex has moved along its curve. Arcs are made to end there too.
+    pub(crate) fn fit_arcs_to_vertices(&mut self) {
+        for number in 0..self.edges.len() {
+            for end in 0..2 {
+                let edge = &self.edges[number];
+                let is_apart =
+                    |vertex: &Vertex| (edge.path.at(edge.range[end]) - vertex.point).norm() > vertex.tolerance;
+                if matches!(edge.path, Path::Conic(Curve::Ellipse { .. }))
+                    && self.vertices.get(edge.ends[end] as usize).is_some_and(is_apart)
+                {
+                    self.move_end(number, edge.ends[end], edge.ends[end]);
+                }
+            }
+        }
     }
 
     /// Draws an edge on, or trims it, so that it ends at another vertex.

@@ -157,7 +157,7 @@ impl Fitter<'_> {
             (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
             let mut places = vec![0.0];
             points.windows(2).for_each(|pair| places.push(places[places.len() - 1] + (pair[1] - pair[0]).norm()));
-            let spline = Spline::through(&points, &places);
+            let spline = Spline::through(&points, &places)?;
             let mut finer = vec![samples[0]];
             for (step, span) in samples.windows(2).zip(places.windows(2)) {
                 // Where the surfaces meet at a shallow angle, being near both is not yet being near the edge.

@@ -49,7 +49,7 @@ impl Boundary<'_> {
             if (0..2).any(|axis| points.iter().all(|point| (point[axis] - points[0][axis]).abs() < LEVEL)) {
                 return None;
             }
-            let spline = Spline::through(&points, &steps);
+            let spline = Spline::through(&points, &steps)?;
             let strays = |u: f64| {
                 let parameters: Vec2 = spline.at(u).xy();
                 let (got, want) =

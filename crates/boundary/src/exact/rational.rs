@@ -62,14 +62,18 @@ impl Axis {
         (0..=2 * self.arcs).map(move |k| (self.range[0] + half * k as f64, if k % 2 == 0 { 1.0 } else { half.cos() }))
     }
 
+    /// The middle of the arc that holds a coordinate or a parameter, and half its angle.
+    fn arc_at(&self, value: f64) -> (f64, f64) {
+        let arc = ((value - self.range[0]) / self.step()).floor().clamp(0.0, self.arcs as f64 - 1.0);
+        (self.range[0] + (arc + 0.5) * self.step(), self.step() / 2.0)
+    }
+
     /// The parameter at a coordinate of the chart. The two agree at the ends and the middle of each arc.
     fn parameter(&self, coordinate: f64) -> f64 {
         if self.arcs == 0 {
             return coordinate;
         }
-        let half = self.step() / 2.0;
-        let arc = ((coordinate - self.range[0]) / self.step()).floor().clamp(0.0, self.arcs as f64 - 1.0);
-        let middle = self.range[0] + (2.0 * arc + 1.0) * half;
+        let (middle, half) = self.arc_at(coordinate);
         middle + half * ((coordinate - middle) / 2.0).tan() / (half / 2.0).tan()
     }
 
@@ -78,9 +82,7 @@ impl Axis {
         if self.arcs == 0 {
             return parameter;
         }
-        let half = self.step() / 2.0;
-        let arc = ((parameter - self.range[0]) / self.step()).floor().clamp(0.0, self.arcs as f64 - 1.0);
-        let middle = self.range[0] + (2.0 * arc + 1.0) * half;
+        let (middle, half) = self.arc_at(parameter);
         middle + 2.0 * ((parameter - middle) / half * (half / 2.0).tan()).atan()
     }
 }

@@ -11,8 +11,9 @@ pub struct Spline {
 }
 
 impl Spline {
-    /// Through four points or more, at rising parameters.
-    pub(super) fn through(points: &[Vec3], places: &[f64]) -> Spline {
+    /// Through four points or more. `None` unless their parameters rise, as where halving has run out of digits.
+    pub(super) fn through(points: &[Vec3], places: &[f64]) -> Option<Spline> {
+        places.is_sorted_by(|a, b| a < b).then_some(())?;
         let count = points.len();
         // With no knot at the second point or the last but one, the ends need no tangents.
         let knots = [&[places[0]; 4], &places[2..count - 2], &[places[count - 1]; 4]].concat();
@@ -38,7 +39,7 @@ impl Spline {
             let later: Vec3 = (1..=3.min(count - 1 - pivot)).map(|k| controls[pivot + k] * rows[pivot][3 + k]).sum();
             controls[pivot] = (controls[pivot] - later) / rows[pivot][3];
         }
-        spline
+        Some(spline)
     }
 
     /// Adds a knot by Boehm's rule, which leaves the curve as it is.
@@ -99,5 +100,15 @@ impl Spline {
             let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|thirds| self.at(span[0] + (span[1] - span[0]) * thirds / 3.0));
             [a, (b * 18.0 - a * 5.0 - c * 9.0 + d * 2.0) / 6.0, (c * 18.0 - d * 5.0 - b * 9.0 + a * 2.0) / 6.0, d]
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_spline_passes_two_points_at_one_parameter() {
+        assert_eq!(Spline::through(&[Vec3::zeros(); 8], &[0.0, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0, 3.0]), None);
     }
 }

@@ -114,12 +114,24 @@ fn a_rational_surface_lies_on_its_ellipsoid() {
 /// A ball and the ring meet in a curve that turns two sharp corners.
 #[test]
 fn a_spline_follows_an_edge_round_a_kink() {
-    let about_x =
-        |leaf, degrees, shift| Tree::Leaf(leaf).at(Step::Rotate(degrees, [1.0, 0.0, 0.0])).at(Step::Translate(shift));
-    let tree = about_x(Leaf::Block([12.0, 12.0, 10.0]), 90.0, [2.0, -2.0, 0.0])
-        .with(Operation::Union, about_x(Leaf::Torus(4.0, 2.0), 180.0, [-2.0, 2.0, -2.0]))
-        .with(Operation::Union, about_x(Leaf::Block([12.0, 10.0, 12.0]), 90.0, [0.0, -2.0, 2.0]))
-        .with(Operation::Union, about_x(Leaf::Sphere(4.0), 90.0, [0.0, -2.0, 2.0]))
+    let tree = turned(Leaf::Block([12.0, 12.0, 10.0]), 90.0, 0, [2.0, -2.0, 0.0])
+        .with(Operation::Union, turned(Leaf::Torus(4.0, 2.0), 180.0, 0, [-2.0, 2.0, -2.0]))
+        .with(Operation::Union, turned(Leaf::Block([12.0, 10.0, 12.0]), 90.0, 0, [0.0, -2.0, 2.0]))
+        .with(Operation::Union, turned(Leaf::Sphere(4.0), 90.0, 0, [0.0, -2.0, 2.0]))
         .with(Operation::Union, placed(Leaf::Sphere(2.0), [-2.0, -2.0, 2.0]));
+    judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
+}
+
+/// The top of the ring, the bore and a side of the block all touch at one point.
+#[test]
+fn curves_that_stop_well_short_of_a_triple_tangency_are_drawn_on_to_it() {
+    let stock = placed(Leaf::Block([4.0, 12.0, 4.0]), [2.0; 3])
+        .with(Operation::Union, turned(Leaf::Torus(4.0, 2.0), 180.0, 0, [-2.0, -2.0, 0.0]))
+        .with(Operation::Union, turned(Leaf::Sphere(2.0), 90.0, 1, [0.0, 2.0, -2.0]));
+    let tool = turned(Leaf::Cone(6.0, 2.0, 8.0), 90.0, 1, [2.0, 0.0, -2.0])
+        .with(Operation::Union, turned(Leaf::Cylinder(2.0, 8.0), -90.0, 0, [0.0, -2.0, 2.0]))
+        .with(Operation::Union, turned(Leaf::Cone(6.0, 0.0, 6.0), 90.0, 0, [-2.0, -2.0, 2.0]));
+    let tilt = Step::Rotate(66.402_070_523_422_72, [1.0, 2.0, 3.0]);
+    let tree = stock.at(tilt).with(Operation::Difference, tool.at(tilt));
     judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
 }

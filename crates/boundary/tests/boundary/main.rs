@@ -25,6 +25,12 @@ fn placed(leaf: Leaf, shift: [f64; 3]) -> Tree {
     Tree::Leaf(leaf).at(Step::Translate(shift))
 }
 
+/// Turned about an axis, and then moved.
+fn turned(leaf: Leaf, degrees: f64, axis: usize, shift: [f64; 3]) -> Tree {
+    let axis = std::array::from_fn(|k| f64::from(k == axis));
+    Tree::Leaf(leaf).at(Step::Rotate(degrees, axis)).at(Step::Translate(shift))
+}
+
 /// So that no coordinate stays exact.
 fn tilted(tree: Tree) -> Tree {
     tree.at(Step::Rotate(33.0, [1.0, 2.0, 3.0]))

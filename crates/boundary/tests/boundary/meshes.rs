@@ -18,7 +18,8 @@ fn judge(model: &Model, mesh: &Mesh, tolerance: f64) -> Result<(), String> {
             return Err("a triangle is collapsed".into());
         }
         let [a, b, c] = points;
-        let error = [a, (a + b) / 2.0, (a + b + c) / 3.0].map(|point| model.sheet(triangle.sheet).level(point).abs());
+        let error = [a, (a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0, (a + b + c) / 3.0]
+            .map(|point| model.sheet(triangle.sheet).level(point).abs());
         if error.iter().any(|&error| error > tolerance) {
             return Err(format!("a triangle is {error:?} from its surface"));
         }
@@ -132,14 +133,43 @@ fn the_number_of_triangles_is_foretold() {
 #[test]
 fn an_edge_keeps_the_tolerance_where_its_samples_were_thinned() {
     use Operation::{Difference, Union};
-    let about_x =
-        |leaf, degrees, shift| Tree::Leaf(leaf).at(Step::Rotate(degrees, [1.0, 0.0, 0.0])).at(Step::Translate(shift));
     let posts = Tree::Leaf(Leaf::Cone(4.0, 2.0, 8.0))
-        .with(Difference, about_x(Leaf::Cylinder(2.0, 12.0), 180.0, [0.0, -2.0, 0.0]))
-        .with(Union, about_x(Leaf::Cylinder(6.0, 10.0), -90.0, [-2.0, 2.0, -2.0]));
-    let ring = about_x(Leaf::Block([4.0, 8.0, 4.0]), 180.0, [2.0, 0.0, 2.0])
-        .with(Union, about_x(Leaf::Torus(6.0, 2.0), 180.0, [2.0, 0.0, 2.0]))
+        .with(Difference, turned(Leaf::Cylinder(2.0, 12.0), 180.0, 0, [0.0, -2.0, 0.0]))
+        .with(Union, turned(Leaf::Cylinder(6.0, 10.0), -90.0, 0, [-2.0, 2.0, -2.0]));
+    let ring = turned(Leaf::Block([4.0, 8.0, 4.0]), 180.0, 0, [2.0, 0.0, 2.0])
+        .with(Union, turned(Leaf::Torus(6.0, 2.0), 180.0, 0, [2.0, 0.0, 2.0]))
         .with(Union, placed(Leaf::Sphere(4.0), [2.0, 2.0, 0.0]));
     let model = model(&posts.with(Union, ring).at(Step::Rotate(59.386_053_834_956_14, [1.0, 2.0, 3.0])));
+    judge(&model, &by_boundary(&model, 0.01).unwrap(), 0.01).unwrap();
+}
+
+/// The cone's curve on the bore touches the bore's rim, and places their vertex a little way along that.
+#[test]
+fn an_arc_keeps_the_tolerance_up_to_a_vertex_that_a_tangency_moved() {
+    use Operation::{Difference, Union};
+    let tool = turned(Leaf::Torus(4.0, 2.0), -90.0, 0, [2.0, 2.0, 0.0])
+        .with(Difference, turned(Leaf::Cylinder(2.0, 6.0), 180.0, 0, [0.0, 2.0, 2.0]))
+        .with(Union, turned(Leaf::Cylinder(6.0, 6.0), 90.0, 1, [-2.0, 0.0, 0.0]))
+        .with(Union, placed(Leaf::Block([8.0, 4.0, 8.0]), [2.0, 2.0, 0.0]));
+    let tilt = Step::Rotate(62.533_483_065_733_87, [1.0, 2.0, 3.0]);
+    let cone = turned(Leaf::Cone(6.0, 0.0, 6.0), -90.0, 1, [0.0, 2.0, 0.0]).with(Difference, tool).at(tilt);
+    let model = model(&cone.with(Difference, placed(Leaf::Cylinder(2.0, 10.0), [-2.0, 2.0, 2.0]).at(tilt)));
+    judge(&model, &by_boundary(&model, 0.01).unwrap(), 0.01).unwrap();
+}
+
+/// The first search loses a stretch of the rings' curve, which is too long to be sewn over.
+#[test]
+fn a_lost_stretch_of_a_curve_is_traced_again() {
+    use Operation::{Difference, Union};
+    let block = turned(Leaf::Block([6.0, 8.0, 6.0]), -90.0, 1, [2.0, 0.0, 2.0])
+        .with(Union, placed(Leaf::Cone(4.0, 0.0, 6.0), [2.0; 3]));
+    let first = turned(Leaf::Torus(6.0, 3.0), -90.0, 0, [0.0, 0.0, -2.0])
+        .with(Union, block)
+        .with(Difference, turned(Leaf::Cone(6.0, 2.0, 8.0), 180.0, 1, [0.0, 0.0, 2.0]));
+    let second = turned(Leaf::Cylinder(6.0, 12.0), -90.0, 0, [0.0, 0.0, -2.0])
+        .with(Union, placed(Leaf::Torus(6.0, 2.0), [2.0; 3]))
+        .with(Union, turned(Leaf::Block([4.0, 12.0, 12.0]), -90.0, 0, [-2.0; 3]));
+    let tilt = Step::Rotate(84.561_580_832_131_09, [1.0, 2.0, 3.0]);
+    let model = model(&first.at(tilt).with(Union, second.at(tilt)));
     judge(&model, &by_boundary(&model, 0.01).unwrap(), 0.01).unwrap();
 }
