@@ -7,7 +7,6 @@
 use std::hash::BuildHasher;
 
 use quadra_geometry::Vec3;
-use quadra_solid::Curve;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
@@ -205,16 +204,15 @@ impl Wireframe {
         })
     }
 
-    /// A vague stop that yielded to a sharper vertex has moved along its curve. Arcs are made to end there too.
-    pub(crate) fn fit_arcs_to_vertices(&mut self) {
+    /// A vague stop that yielded to another vertex has moved along its curve. Curved edges are made to end there too.
+    pub(crate) fn fit_curves_to_vertices(&mut self, evaluator: &Evaluator) {
         for number in 0..self.edges.len() {
             for end in 0..2 {
                 let edge = &self.edges[number];
-                let is_apart =
-                    |vertex: &Vertex| (edge.path.at(edge.range[end]) - vertex.point).norm() > vertex.tolerance;
-                if matches!(edge.path, Path::Conic(Curve::Ellipse { .. }))
-                    && self.vertices.get(edge.ends[end] as usize).is_some_and(is_apart)
-                {
+                let is_apart = |vertex: &Vertex| {
+                    (edge.path.at(edge.range[end]) - vertex.point).norm() > STUB_GAP * evaluator.size()
+                };
+                if !edge.path.is_line() && self.vertices.get(edge.ends[end] as usize).is_some_and(is_apart) {
                     self.move_end(number, edge.ends[end], edge.ends[end]);
                 }
             }

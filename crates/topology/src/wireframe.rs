@@ -146,7 +146,7 @@ impl Evaluator<'_> {
         Ok(timed("joining edges", || {
             let mut wireframe = Wireframe { sheets, ..joined(self.model, found) };
             wireframe.remove_repeats(self.touching);
-            wireframe.fit_arcs_to_vertices();
+            wireframe.fit_curves_to_vertices(self);
             wireframe
         }))
     }
