@@ -8,7 +8,7 @@ use quadra_solid::{Model, Place, Solid, SolidError, Window, Zone};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// An unevenly scaled face is cut into this many pieces each way.
+/// A face that is not natural is cut into this many pieces each way.
 const PIECES: usize = 12;
 
 pub struct Body {
@@ -78,7 +78,7 @@ impl Body {
                 .flatten(),
         );
         for concave in orientations(model, sheet) {
-            if model.sheet(sheet).stretch().is_none() {
+            if model.sheet(sheet).is_natural() {
                 let feature = Feature::of(model.sheet(sheet).surface);
                 let middle =
                     if bounds.diagonal() < 4.0 * model.extent().diagonal() { bounds.center() } else { feature.pivot };
@@ -93,7 +93,7 @@ impl Body {
                 let (zone, middle) = (chart.zone(&piece), chart.point(within(piece.t, 0.5), within(piece.s, 0.5)));
                 if model.pruned(model.formula(), &zone).sheets().any(|near| near == sheet) {
                     let reach = zone.radius + (zone.center - middle).norm();
-                    self.elements.extend(Element::piece(model, Shape::Stretched { sheet, concave }, middle, reach));
+                    self.elements.extend(Element::piece(model, Shape::Curved { sheet, concave }, middle, reach));
                 }
             }
         }

@@ -18,8 +18,8 @@ pub(crate) struct Element {
 pub(crate) enum Shape {
     /// The curve in which two sheets cross.
     Seam([u32; 2]),
-    /// An unevenly scaled sheet.
-    Stretched { sheet: u32, concave: bool },
+    /// An unevenly scaled sheet, or a general blend.
+    Curved { sheet: u32, concave: bool },
 }
 
 impl Element {
@@ -97,7 +97,7 @@ impl Shape {
                     None => Feature::line(&Line { point: at, direction: tangent }),
                 }
             }
-            Shape::Stretched { sheet, concave } => {
+            Shape::Curved { sheet, concave } => {
                 let at = common_point(model, &[sheet], point)?;
                 Feature { concave, ..Feature::of(hugging_surface(|point| model.sheet(sheet).normal(point), at, step)?) }
             }

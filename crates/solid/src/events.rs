@@ -26,7 +26,7 @@ impl Sheet {
         let Window { t: range, s } = *window;
         let mut events = vec![range[0], range[1]];
         for border in s {
-            events.extend(self.crossings(&chart.parallel(border), range));
+            events.extend(chart.crossings_along(border, range, self));
         }
         if chart.is_doubly_curved() || !self.is_plane() {
             let extremes_at = |t: f64| extremes(&self.levels(&chart.curve(t), s));

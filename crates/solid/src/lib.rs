@@ -10,7 +10,7 @@
 //!   in Tilove's and Woodwark's methods.
 //! - **Measures use no edges.** Each sheet is swept by lines or circles that are classified exactly, and the divergence
 //!   theorem turns those integrals into the solid's (`measure`).
-//! - **A kind of surface is one file** under `kinds`.
+//! - **A kind of surface is one file** under `kinds`. The surface of a general blend is fitted instead (`track`).
 //!
 //! # What holds
 //!
@@ -43,6 +43,7 @@ mod sheet;
 mod sides;
 mod subdivision;
 pub mod timing;
+mod track;
 mod tree;
 pub mod zeros;
 mod zone;
@@ -56,10 +57,11 @@ pub use kinds::{Meridian, Symmetry, Traits};
 pub use measure::{Measures, Place};
 pub use model::{Instance, MAX_FACES, MAX_PRIMITIVES, Model, Patch};
 pub use outline::{Edge, Outline, OutlineError, Piece};
-pub use primitive::{Blend, Face, FaceName, OwnEdge, Primitive, Shape};
+pub use primitive::{Blend, Face, FaceName, Filler, Joint, OwnEdge, Primitive, Shape};
 pub use sheet::{Cut, Sheet};
 pub use sides::Sides;
 pub use subdivision::Subdivision;
+pub use track::{Profile, Station, Track, Tube};
 pub use tree::{Color, Node, Operation, Solid};
 pub use zone::Zone;
 

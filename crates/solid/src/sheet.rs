@@ -7,7 +7,7 @@ use quadra_geometry::{Motion, Surface, Vec3, perpendicular, reject};
 use smallvec::SmallVec;
 
 use crate::kinds::{Kind, Plane, Sinusoid, of_kind};
-use crate::{Curve, Meridian, Symmetry, Traits, Zone, zeros};
+use crate::{Curve, Meridian, Symmetry, Traits, Tube, Zone, zeros};
 
 pub(crate) type Parameters = SmallVec<[f64; 8]>;
 
@@ -17,8 +17,9 @@ const LAST_DIGIT: f64 = 1.0 / 256.0;
 /// One of a model's distinct surfaces.
 #[derive(Clone, Debug)]
 pub struct Sheet {
-    /// In place, unless the sheet is stretched.
+    /// In place, if the sheet [is natural](Sheet::is_natural). For a tube, it is only a ball that holds that.
     pub surface: Surface,
+    tube: Option<Tube>,
     stretch: Option<Box<Stretch>>,
     /// A level below this is rounding error.
     pub noise: f64,
@@ -32,9 +33,13 @@ struct Stretch {
 }
 
 impl Stretch {
-    #[inline(never)]
-    fn level(&self, surface: &Surface, point: Vec3) -> f64 {
-        surface.level(self.to_local.point(point)) * self.least_scale
+    fn new(to_world: &Motion) -> Option<Box<Stretch>> {
+        let to_local = to_world.inverse();
+        Some(Box::new(Stretch {
+            to_world: *to_world,
+            to_local,
+            least_scale: 1.0 / to_local.linear.singular_values().max(),
+        }))
     }
 }
 
@@ -54,19 +59,49 @@ impl Sheet {
         let anchor = motion.point(surface.anchor().0);
         let noise = noise.max(4.0 * f64::EPSILON * anchor.norm());
         if let Some(surface) = surface.moved(motion) {
-            return Sheet { surface, stretch: None, noise };
+            return Sheet { surface, tube: None, stretch: None, noise };
         }
         // A mirror through the axis leaves the surface as it is, and keeps every chart right-handed.
         let (point, axis) = surface.anchor();
         let unmirrored = || Motion::mirror(point, perpendicular(axis)).then(motion);
         let motion = if motion.determinant() < 0.0 { &unmirrored() } else { motion };
-        let to_local = motion.inverse();
-        let least_scale = 1.0 / to_local.linear.singular_values().max();
-        Sheet {
-            surface: *surface,
-            stretch: Some(Box::new(Stretch { to_world: *motion, to_local, least_scale })),
-            noise,
+        Sheet { surface: *surface, tube: None, stretch: Stretch::new(motion), noise }
+    }
+
+    pub fn of_tube(tube: &Tube, motion: &Motion, noise: f64) -> Sheet {
+        let placed = |tube: Tube, stretch| {
+            let (center, radius) = tube.ball();
+            Sheet { surface: Surface::Sphere { center, radius }, tube: Some(tube), stretch, noise }
+        };
+        match tube.moved(motion) {
+            Some(moved) => placed(moved, None),
+            // The mirror is applied first, which keeps every chart right-handed.
+            None if motion.determinant() < 0.0 => {
+                let mirror = Motion::mirror(Vec3::zeros(), Vec3::x());
+                placed(tube.moved(&mirror).unwrap_or_else(|| tube.clone()), Stretch::new(&mirror.then(motion)))
+            }
+            None => placed(tube.clone(), Stretch::new(motion)),
         }
+    }
+
+    /// Whether it is just its `surface`: a plane, cylinder, cone, sphere or torus.
+    #[inline]
+    pub fn is_natural(&self) -> bool {
+        self.stretch.is_none() && self.tube.is_none()
+    }
+
+    /// The surface of a general blend, before any stretch.
+    pub fn tube(&self) -> Option<&Tube> {
+        self.tube.as_ref()
+    }
+
+    /// The centre and radius of the ball around a tube, before any stretch.
+    pub(crate) fn ball(&self) -> (Vec3, f64) {
+        if let Surface::Sphere { center, radius } = self.surface { (center, radius) } else { (Vec3::zeros(), 0.0) }
+    }
+
+    pub(crate) fn with_noise(self, noise: f64) -> Sheet {
+        Sheet { noise: noise.max(4.0 * f64::EPSILON * self.placement().0.norm()), ..self }
     }
 
     /// The uneven scale that takes `surface` to its place, for a sheet that is no longer round.
@@ -76,13 +111,17 @@ impl Sheet {
 
     /// The same sheet after a further motion.
     pub fn moved(&self, motion: &Motion) -> Sheet {
-        Sheet::new(&self.surface, &self.stretch().map_or(*motion, |stretch| stretch.then(motion)), self.noise)
+        let motion = self.stretch().map_or(*motion, |stretch| stretch.then(motion));
+        match &self.tube {
+            Some(tube) => Sheet::of_tube(tube, &motion, self.noise),
+            None => Sheet::new(&self.surface, &motion, self.noise),
+        }
     }
 
     /// Those of the surface before any stretch.
     #[inline]
     pub fn traits(&self) -> Traits {
-        of_kind!(self.surface, kind => kind.traits())
+        self.tube.as_ref().map_or_else(|| of_kind!(self.surface, kind => kind.traits()), Tube::traits)
     }
 
     /// The point that places it, and its unit normal or axis, after any stretch.
@@ -103,7 +142,9 @@ impl Sheet {
                 let center = self.surface.anchor().0;
                 vec![self.stretch().map_or(center, |stretch| stretch.point(center))]
             }
-            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } => self.tips(),
+            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } | Meridian::Tracked { .. } => {
+                self.tips()
+            }
         }
     }
 
@@ -117,6 +158,7 @@ impl Sheet {
                 Symmetry::Planar => is_parallel,
                 Symmetry::Spherical => is_centred,
                 Symmetry::Cylindrical | Symmetry::Axial => is_parallel && is_centred,
+                Symmetry::None => false,
             }
     }
 
@@ -125,7 +167,7 @@ impl Sheet {
         match self.traits().symmetry {
             Symmetry::Planar => self.placement().1.dot(&direction).abs() <= angle,
             Symmetry::Cylindrical => self.placement().1.cross(&direction).norm() <= angle,
-            Symmetry::Spherical | Symmetry::Axial => false,
+            Symmetry::Spherical | Symmetry::Axial | Symmetry::None => false,
         }
     }
 
@@ -134,31 +176,54 @@ impl Sheet {
         matches!(self.surface, Surface::Plane { .. })
     }
 
-    /// Negative inside and positive outside. No larger than the distance to the sheet.
+    /// Negative inside and positive outside. No larger than the distance to the sheet, but for a sleeve or a chamfer.
     #[inline(always)]
     pub fn level(&self, point: Vec3) -> f64 {
-        match &self.stretch {
-            None => self.surface.level(point),
-            Some(stretch) => stretch.level(&self.surface, point),
-        }
+        if self.is_natural() { self.surface.level(point) } else { self.unnatural_level(point) }
     }
 
-    /// The signed distance of a point that is near the sheet. Unless that is stretched, it is the level.
+    #[inline(never)]
+    fn unnatural_level(&self, point: Vec3) -> f64 {
+        let (point, scale) = self.unstretched(point);
+        self.own_level(point) * scale
+    }
+
+    /// Before any stretch.
+    #[inline(always)]
+    fn own_level(&self, point: Vec3) -> f64 {
+        self.tube.as_ref().map_or_else(|| self.surface.level(point), |tube| tube.level(point))
+    }
+
+    /// The point before any stretch, and the least factor by which that changes lengths.
+    #[inline]
+    fn unstretched(&self, point: Vec3) -> (Vec3, f64) {
+        self.stretch.as_ref().map_or((point, 1.0), |stretch| (stretch.to_local.point(point), stretch.least_scale))
+    }
+
+    /// A multiple of the level, and its gradient.
+    #[inline(never)]
+    fn slope(&self, point: Vec3) -> (f64, Vec3) {
+        let local = self.unstretched(point).0;
+        let (level, gradient) = match &self.tube {
+            Some(tube) => tube.slope(local),
+            None => (self.surface.level(local), self.surface.normal(local)),
+        };
+        (level, self.stretch.as_ref().map_or(gradient, |stretch| stretch.to_local.linear.tr_mul(&gradient)))
+    }
+
+    /// The signed distance of a point that is near the sheet. If that is natural, it is the level.
     #[inline]
     pub fn distance(&self, point: Vec3) -> f64 {
-        let Some(stretch) = &self.stretch else { return self.surface.level(point) };
-        let local = stretch.to_local.point(point);
-        self.surface.level(local) / stretch.to_local.linear.tr_mul(&self.surface.normal(local)).norm()
+        if self.is_natural() {
+            return self.surface.level(point);
+        }
+        let (level, gradient) = self.slope(point);
+        level / gradient.norm()
     }
 
     /// The unit normal that points outside.
     pub fn normal(&self, point: Vec3) -> Vec3 {
-        match &self.stretch {
-            None => self.surface.normal(point),
-            Some(stretch) => {
-                stretch.to_local.linear.tr_mul(&self.surface.normal(stretch.to_local.point(point))).normalize()
-            }
-        }
+        if self.is_natural() { self.surface.normal(point) } else { self.slope(point).1.normalize() }
     }
 
     /// Whether the zone is inside, if it lies on one side by more than `margin`.
@@ -167,9 +232,13 @@ impl Sheet {
         if let Surface::Plane { point, normal } = self.surface {
             return Plane { point, normal }.side_of(zone, (zone.center - point).dot(&normal), margin);
         }
+        let own_side = |zone: &Zone, margin: f64| match (side_of(&self.surface, zone, margin), &self.tube) {
+            (Some(true) | None, Some(tube)) => tube.side_of(zone, margin),
+            (side, _) => side,
+        };
         match &self.stretch {
-            None => side_of(&self.surface, zone, margin),
-            Some(stretch) => side_of(&self.surface, &zone.moved(&stretch.to_local), margin / stretch.least_scale),
+            None => own_side(zone, margin),
+            Some(stretch) => own_side(&zone.moved(&stretch.to_local), margin / stretch.least_scale),
         }
     }
 
@@ -185,15 +254,19 @@ impl Sheet {
 
     /// The nearest point of the sheet, to a point that is near it already.
     pub fn projected(&self, point: Vec3) -> Vec3 {
-        // On a stretched sheet each step only squares the error.
-        let steps = if self.stretch.is_some() { 3 } else { 1 };
+        // Unless the sheet is natural, each step only squares the error.
+        let steps = if self.is_natural() { 1 } else { 3 };
         (0..steps).fold(point, |point, _| point - self.normal(point) * self.distance(point))
     }
 
     /// The least radius of curvature near a point.
     pub fn least_radius(&self, point: Vec3) -> f64 {
-        let (point, scale) = self.stretch.as_ref().map_or((point, 1.0), |s| (s.to_local.point(point), s.least_scale));
-        scale * of_kind!(self.surface, kind => kind.least_radius(point))
+        let (point, scale) = self.unstretched(point);
+        scale
+            * match &self.tube {
+                Some(tube) => tube.least_radius(point),
+                None => of_kind!(self.surface, kind => kind.least_radius(point)),
+            }
     }
 
     /// The crossings of [`Sheet::cut`] alone.
@@ -224,18 +297,19 @@ impl Sheet {
         };
         let mut stops = Parameters::new();
         stops.push(range[0]);
-        let sinusoid = match curve {
-            Curve::Line { .. } => None,
-            Curve::Ellipse { center, u, v } => of_kind!(self.surface, kind => kind.sinusoid([center, u, v])),
+        let sinusoid = match (curve, &self.tube) {
+            (Curve::Ellipse { center, u, v }, None) => of_kind!(self.surface, kind => kind.sinusoid([center, u, v])),
+            _ => None,
         };
-        match sinusoid {
-            Some(sinusoid) => sinusoid.turns(range, &mut stops),
-            None => turning_points(&self.surface, &curve, range, &mut stops),
+        match (sinusoid, &self.tube) {
+            (Some(sinusoid), _) => sinusoid.turns(range, &mut stops),
+            (None, Some(tube)) => tube.turns(&curve, range, self.noise / scale, &mut stops),
+            (None, None) => turning_points(&self.surface, &curve, range, &mut stops),
         }
         // polycool may give a cubic's roots out of order, when one of them is at the start of the range.
         stops[1..].sort_unstable_by(f64::total_cmp);
         stops.push(range[1]);
-        let level = |s: f64| self.surface.level(curve.at(s)) * scale;
+        let level = |s: f64| self.own_level(curve.at(s)) * scale;
         let mut cut = Cut::default();
         stops.iter().for_each(|&s| cut.levels.push(level(s)));
         let Some(touching) = touching else { return cut };
@@ -247,7 +321,7 @@ impl Sheet {
                 let known = self.closed_form(&curve, sinusoid, last).filter(|s| (last.0..=next.0).contains(s));
                 cut.crossings.push(known.unwrap_or_else(|| {
                     crossing(
-                        &self.surface,
+                        |point| self.own_level(point),
                         &curve,
                         [last, next].map(|(s, level)| (s, level / scale)),
                         LAST_DIGIT * self.noise / scale,
@@ -261,6 +335,7 @@ impl Sheet {
     /// The next crossing after a parameter, which is given with its level. The curve is in the surface's own frame.
     fn closed_form(&self, curve: &Curve, sinusoid: Option<Sinusoid>, (from, level): (f64, f64)) -> Option<f64> {
         match *curve {
+            _ if self.tube.is_some() => None,
             Curve::Line { origin, direction } => {
                 of_kind!(self.surface, kind => kind.line_crossing(origin, direction, level < 0.0))
             }
@@ -281,8 +356,8 @@ fn side_of(surface: &Surface, zone: &Zone, margin: f64) -> Option<bool> {
 
 /// The one crossing between two parameters, which are given with their levels.
 /// A level within `zero` is one.
-fn crossing(surface: &Surface, curve: &Curve, [from, to]: [(f64, f64); 2], zero: f64) -> f64 {
-    let level_at = |point: Vec3| Some(surface.level(point)).filter(|level| level.abs() > zero).unwrap_or(0.0);
+fn crossing(level: impl Fn(Vec3) -> f64, curve: &Curve, [from, to]: [(f64, f64); 2], zero: f64) -> f64 {
+    let level_at = |point: Vec3| Some(level(point)).filter(|level| level.abs() > zero).unwrap_or(0.0);
     let (middle, half) = ((from.0 + to.0) / 2.0, (to.0 - from.0) / 2.0);
     let (Curve::Ellipse { center, .. }, true) = (*curve, half < 0.6 * PI) else {
         return zeros::between(|s| level_at(curve.at(s)), from, to);

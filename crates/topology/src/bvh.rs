@@ -21,13 +21,13 @@ struct Node {
     after: u32,
 }
 
-pub(crate) struct Bvh {
+pub struct Bvh {
     nodes: Vec<Node>,
     items: Vec<Item>,
 }
 
 impl Bvh {
-    pub fn new(items: Vec<Item>) -> Bvh {
+    pub(crate) fn new(items: Vec<Item>) -> Bvh {
         let mut bvh = Bvh { nodes: Vec::with_capacity(items.len() / 2), items };
         bvh.build(0, bvh.items.len());
         bvh

@@ -57,6 +57,7 @@ mod sew;
 mod topology;
 mod wireframe;
 
+pub use bvh::Bvh;
 pub use classify::Use;
 pub use error::{Cause, TopologyError};
 pub use faces::{Domain, unwrapped};

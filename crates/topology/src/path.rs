@@ -8,7 +8,7 @@ use quadra_solid::{Curve, Zone, angles_over, zeros};
 use smallvec::SmallVec;
 
 use crate::evaluator::within;
-use crate::intersect::trace::Trace;
+use crate::intersect::Trace;
 
 #[derive(Clone, Debug)]
 pub enum Path {
@@ -40,7 +40,7 @@ impl Path {
     }
 
     /// The range of all of it.
-    pub(crate) fn whole(&self) -> [f64; 2] {
+    pub fn whole(&self) -> [f64; 2] {
         match self {
             Path::Conic(Curve::Line { .. }) => [f64::NEG_INFINITY, f64::INFINITY],
             Path::Conic(Curve::Ellipse { .. }) => [0.0, TAU],
@@ -86,7 +86,7 @@ impl Path {
     }
 
     /// The parameter within a range that is nearest to a point which is on the path, or nearly so.
-    pub(crate) fn nearest(&self, point: Vec3, [from, to]: [f64; 2]) -> f64 {
+    pub fn nearest(&self, point: Vec3, [from, to]: [f64; 2]) -> f64 {
         let u = match *self {
             Path::Conic(Curve::Line { origin, direction }) => {
                 (point - origin).dot(&direction) / direction.norm_squared()
@@ -109,7 +109,7 @@ impl Path {
     }
 
     /// How far `point` is from the stretch: exactly if it is on it, and otherwise roughly.
-    pub(crate) fn distance(&self, point: Vec3, range: [f64; 2]) -> f64 {
+    pub fn distance(&self, point: Vec3, range: [f64; 2]) -> f64 {
         (self.at(self.nearest(point, range)) - point).norm()
     }
 }

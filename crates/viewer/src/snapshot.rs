@@ -178,8 +178,8 @@ impl Snapshot {
 
     /// What a script writes for a face, unless its primitive has no name in some Boolean.
     pub fn path(&self, id: FaceId) -> Option<String> {
-        let ((_, face), (output, primitive)) = self.face(id).zip(self.output_of(id))?;
-        Some(format!("{}{}.{}", output.name, output.shape.path_to(primitive)?, face.name))
+        let (output, primitive) = self.output_of(id)?;
+        Some(format!("{}{}", output.name, output.shape.path_to_face(primitive, id.patch.face as usize)?))
     }
 
     /// Its path, or else words for it.

@@ -29,7 +29,9 @@ impl Boundary<'_> {
             ),
             Geometry::Spline(spline) => (&|u| spline.at(u), halved(&spline.knots[3..spline.knots.len() - 3], |_| true)),
         };
-        if steps.iter().any(|&u| domain.chart.local(at(u)).xy().norm() < NEAR_AXIS * error) {
+        if domain.chart.is_revolved()
+            && steps.iter().any(|&u| domain.chart.local(at(u)).xy().norm() < NEAR_AXIS * error)
+        {
             return None;
         }
         // The places run on from the edge's start, which must be in the right turn for its face.
@@ -67,7 +69,7 @@ impl Boundary<'_> {
 }
 
 /// With the middle of each step, where that is `wanted`.
-fn halved(places: &[f64], wanted: impl Fn(f64) -> bool) -> Vec<f64> {
+pub(super) fn halved(places: &[f64], wanted: impl Fn(f64) -> bool) -> Vec<f64> {
     let later = places
         .windows(2)
         .flat_map(|step| [Some((step[0] + step[1]) / 2.0).filter(|&middle| wanted(middle)), Some(step[1])]);

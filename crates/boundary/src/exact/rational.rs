@@ -1,13 +1,16 @@
-//! A stretched face's surface as a rational B-spline.
+//! The surface of a stretched face, or of a general blend, as a rational B-spline.
 //!
 //! A circle is exactly a chain of rational quadratic arcs, so a surface of revolution is their product with its meridian.
-//! An uneven scale or a shear only moves the control points.
+//! An uneven scale or a shear only moves the control points. A blend's sections are exact in the same way, and each of
+//! their control points is followed along the spine by a cubic spline.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use quadra_geometry::{Vec2, Vec3};
-use quadra_solid::Chart;
+use quadra_solid::{Chart, Curve};
 use quadra_topology::{Face, Topology, sampling};
+
+use super::Spline;
 
 /// The surface reaches this share of its face's span beyond that face, where it can.
 const MARGIN: f64 = 0.02;
@@ -15,6 +18,10 @@ const MARGIN: f64 = 0.02;
 const WHOLE: f64 = 1e-6;
 /// A face that falls short of a turn by less than this angle, which sampling may lose, goes right round.
 const WHOLE_TURN: f64 = 1e-3;
+/// Along a blend, the surface is within this share of the model's size of the true one.
+const ERROR: f64 = 1e-8;
+/// Its steps are halved at most this many times, each of which cuts that error sixteenfold.
+const MOST_ROUNDS: usize = 8;
 
 /// Its first parameter goes with the chart's `t`, and its second with `s`.
 #[derive(Clone, Debug)]
@@ -25,24 +32,30 @@ pub struct RationalSurface {
 }
 
 /// One of a surface's parameters.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Axis {
     range: [f64; 2],
     /// Of the arcs of a circle. A straight line has none.
     arcs: usize,
+    /// The knots of a cubic spline, if it is one instead.
+    cubic: Vec<f64>,
 }
 
 impl Axis {
     fn angle(range: [f64; 2]) -> Axis {
-        Axis { range, arcs: ((range[1] - range[0]) / FRAC_PI_2 - WHOLE).ceil().max(1.0) as usize }
+        Axis { range, arcs: ((range[1] - range[0]) / FRAC_PI_2 - WHOLE).ceil().max(1.0) as usize, cubic: Vec::new() }
+    }
+
+    fn line(range: [f64; 2]) -> Axis {
+        Axis { range, arcs: 0, cubic: Vec::new() }
     }
 
     pub fn degree(&self) -> usize {
-        if self.arcs == 0 { 1 } else { 2 }
+        if self.cubic.is_empty() { 1 + usize::from(self.arcs > 0) } else { 3 }
     }
 
     pub fn is_closed(&self) -> bool {
-        self.arcs > 0 && (self.range[1] - self.range[0] - TAU).abs() < WHOLE
+        self.degree() > 1 && (self.range[1] - self.range[0] - TAU).abs() < WHOLE
     }
 
     fn step(&self) -> f64 {
@@ -50,10 +63,14 @@ impl Axis {
     }
 
     /// Each distinct knot, and how often it counts.
-    pub fn knots(&self) -> impl Iterator<Item = (f64, usize)> + Clone + '_ {
+    pub fn knots(&self) -> Vec<(f64, usize)> {
+        if !self.cubic.is_empty() {
+            return self.cubic.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
+        }
         let last = self.arcs.max(1);
         (0..=last)
-            .map(move |k| (self.range[0] + self.step() * k as f64, self.degree() + usize::from(k == 0 || k == last)))
+            .map(|k| (self.range[0] + self.step() * k as f64, self.degree() + usize::from(k == 0 || k == last)))
+            .collect()
     }
 
     /// The angle and the weight of each control of a circle. It lies that weight's inverse of the radius from the centre.
@@ -111,8 +128,14 @@ impl RationalSurface {
         };
         let ([low, high], [least, most]) = (span(1), chart.s_limits().unwrap_or([f64::MIN, f64::MAX]));
         let range = [low.max(least), high.min(most)];
-        let axes =
-            [Axis::angle(span(0)), if chart.is_doubly_curved() { Axis::angle(range) } else { Axis { range, arcs: 0 } }];
+        let across = if chart.is_doubly_curved() { Axis::angle(range) } else { Axis::line(range) };
+        if !chart.is_revolved() {
+            let [from, to] = span(0);
+            let along =
+                chart.t_limits((from + to) / 2.0).map_or([from, to], |ends| [from.max(ends[0]), to.min(ends[1])]);
+            return RationalSurface::of_tube(chart, along, across, ERROR * topology.model().tolerance().size);
+        }
+        let axes = [Axis::angle(span(0)), across];
         let meridian = meridian(chart, &axes[1]);
         let column = |(t, weight): (f64, f64)| {
             let control = |&(place, own): &(Vec2, f64)| {
@@ -122,6 +145,41 @@ impl RationalSurface {
             meridian.iter().map(control).collect()
         };
         RationalSurface { controls: axes[0].controls().map(column).collect(), axes }
+    }
+
+    fn of_tube(chart: &Chart, along: [f64; 2], across: Axis, error: f64) -> RationalSurface {
+        let section = |t: f64| -> Vec<(Vec3, f64)> {
+            match chart.curve(t) {
+                line @ Curve::Line { .. } => across.range.map(|s| (line.at(s), 1.0)).to_vec(),
+                arc @ Curve::Ellipse { center, .. } => {
+                    across.controls().map(|(s, weight)| (center + (arc.at(s) - center) / weight, weight)).collect()
+                }
+            }
+        };
+        let count = chart.steps_along(along).unwrap_or(0).max(4);
+        let mut steps: Vec<f64> =
+            (0..=count).map(|k| along[0] + (along[1] - along[0]) * k as f64 / count as f64).collect();
+        let (weights, mut splines) = (section(along[0]), Vec::<Spline>::new());
+        for _ in 0..MOST_ROUNDS {
+            let sections: Vec<_> = steps.iter().map(|&t| section(t)).collect();
+            let spline = |k: usize| Spline::through(&sections.iter().map(|own| own[k].0).collect::<Vec<_>>(), &steps);
+            splines = (0..weights.len()).filter_map(spline).collect();
+            let strays =
+                |t: f64| section(t).iter().zip(&splines).any(|(own, spline)| (spline.at(t) - own.0).norm() > error);
+            let finer = super::pcurve::halved(&steps, strays);
+            if finer.len() == steps.len() {
+                break;
+            }
+            steps = finer;
+        }
+        let (count, cubic) =
+            splines.first().map(|first| (first.controls.len(), first.knots.clone())).unwrap_or_default();
+        let column =
+            |rank: usize| splines.iter().zip(&weights).map(|(spline, own)| (spline.controls[rank], own.1)).collect();
+        RationalSurface {
+            controls: (0..count).map(column).collect(),
+            axes: [Axis { range: along, arcs: 0, cubic }, across],
+        }
     }
 
     /// Its parameters at a place in the chart.

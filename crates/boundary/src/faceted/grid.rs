@@ -97,7 +97,9 @@ impl Grid {
         let scale = grid.chart.greatest_scale();
         let (radius, minor) = match model.sheet(sheet).traits().meridian {
             Meridian::Round { major, minor } => (major + minor, Some(minor)),
-            Meridian::None | Meridian::Straight { .. } => (grid.chart.profile(window.s[1]).x, None),
+            Meridian::None | Meridian::Straight { .. } | Meridian::Tracked { .. } => {
+                (grid.chart.profile(window.s[1]).x, None)
+            }
         };
         let allowed = tolerance / scale / if minor.is_some() { 2.0 } else { 1.0 };
         let count = |angle: f64, radius: f64| (angle / chord_angle(radius, allowed).min(COARSEST_STEP)).ceil().max(2.0);

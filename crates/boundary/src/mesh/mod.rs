@@ -135,6 +135,9 @@ impl Mesh {
 
     /// By the mesh Boolean alone, for the given reason.
     pub fn by_boolean(model: &Model, tolerance: f64, cause: TopologyError) -> Result<Mesh, MeshError> {
+        if model.sheets().iter().any(|sheet| sheet.tube().is_some()) {
+            return Err(MeshError::Wrong(format!("{cause}, and a general blend can be meshed in no other way")));
+        }
         let goal = Goal::new(model, tolerance);
         let exact = goal.measured()?;
         if exact.0 == 0.0 {

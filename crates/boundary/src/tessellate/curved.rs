@@ -34,8 +34,13 @@ impl Curved<'_> {
         let [low, high] = outline.bounds();
         // Squashed along the rulings, a cylinder's or cone's triangles span as little angle as they can.
         let (unit, rows) = match self.chart.meridian {
-            Meridian::Round { major, minor } => (self.pace, self.add_rows(outline, [low.y, high.y], major + minor)),
-            Meridian::None | Meridian::Straight { .. } => (Vec2::new(self.pace.x, 2.0 * (high.y - low.y)), Vec::new()),
+            Meridian::Round { major, minor } => {
+                (self.pace, self.add_rows(outline, [low.y, high.y], Some(major + minor)))
+            }
+            Meridian::Tracked { is_round: true } => (self.pace, self.add_rows(outline, [low.y, high.y], None)),
+            Meridian::None | Meridian::Straight { .. } | Meridian::Tracked { is_round: false } => {
+                (Vec2::new(self.pace.x, 2.0 * (high.y - low.y)), Vec::new())
+            }
         };
         let mut scaled: Vec<Vec2> = outline.places.iter().map(|place| place.component_div(&unit)).collect();
         let triangles = triangulate::swept(&scaled, &outline.sides, &rows)?;
@@ -97,8 +102,8 @@ impl Curved<'_> {
     }
 
     /// Adds rows of nodes between two values of `s`, and returns the segments along them. `widest` is the greatest
-    /// distance from the axis.
-    fn add_rows(&self, outline: &mut Outline, [low, high]: [f64; 2], widest: f64) -> Vec<[u32; 2]> {
+    /// distance from the axis, if there is one.
+    fn add_rows(&self, outline: &mut Outline, [low, high]: [f64; 2], widest: Option<f64>) -> Vec<[u32; 2]> {
         let count = whole_steps((high - low) / self.pace.y).max(1.0);
         let step = (high - low) / count;
         // Where each side comes near a row, and whether it crosses that.
@@ -122,15 +127,18 @@ impl Curved<'_> {
             let s = low + step * f64::from(blocks[0].0);
             // Nearer the axis a parallel is shorter, and more of its bend lies within the sheet.
             let radius = [s - step, s, s + step].map(|s| self.chart.profile(s).x).into_iter().fold(0.0, f64::max);
-            let pace =
-                chord_angle(radius * radius / widest, error).clamp(self.pace.x.min(COARSEST_STEP), COARSEST_STEP);
+            let pace = widest.map_or(0.0, |widest| chord_angle(radius * radius / widest, error));
+            let pace = pace.clamp(self.pace.x.min(COARSEST_STEP), COARSEST_STEP);
             let (parallel, mut is_inside, mut reached) = (self.chart.parallel(s), false, f64::NEG_INFINITY);
             for &(_, [from, to], crosses) in blocks {
                 let steps = if is_inside { whole_steps((from - reached) / pace) } else { 0.0 };
                 let width = (from - reached) / steps;
                 for rank in (1..steps.max(0.0) as u32).filter(|_| steps > 2.0 && width > CLEARANCE.x * pace) {
                     let t = reached + width * f64::from(rank);
-                    let node = outline.add_inner(Vec2::new(t, s), parallel.at(t));
+                    let node = outline.add_inner(
+                        Vec2::new(t, s),
+                        parallel.map_or_else(|| self.chart.point(t, s), |parallel| parallel.at(t)),
+                    );
                     segments.extend((rank > 1).then_some([node - 1, node]));
                 }
                 (is_inside, reached) = (is_inside != crosses, reached.max(to));

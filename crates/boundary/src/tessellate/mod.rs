@@ -5,8 +5,10 @@ mod outline;
 mod polylines;
 mod untangle;
 
-use quadra_geometry::{Vec2, Vec3};
-use quadra_solid::{Curve, Meridian, SolidError};
+use std::f64::consts::{PI, TAU};
+
+use quadra_geometry::{Aabb, Vec2, Vec3};
+use quadra_solid::{Chart, Curve, Meridian, SolidError};
 use quadra_topology::sampling::{COARSEST_STEP, chord_angle};
 use quadra_topology::{Cause, Face, Path, Topology, TopologyError};
 use rayon::prelude::*;
@@ -61,6 +63,7 @@ impl<'a> Tessellator<'a> {
     pub fn estimate(&self) -> f64 {
         let within = |(face, pace): (&Face, &Vec2)| match self.topology.domain(face).chart.meridian {
             Meridian::Round { major, minor } => 2.0 * face.area / ((major + minor) * pace.x * minor * pace.y),
+            Meridian::Tracked { .. } => 2.0 * (TAU / pace.x) * (PI / pace.y).max(1.0),
             Meridian::None | Meridian::Straight { .. } => 0.0,
         };
         // Each sample of an edge adds a triangle on both sides.
@@ -189,7 +192,27 @@ fn pace(topology: &Topology, face: &Face, tolerance: f64) -> Vec2 {
         Meridian::Round { major, minor } => {
             Vec2::new(major + minor, minor).map(|radius| step(radius * chart.greatest_scale(), EACH_WAY * tolerance))
         }
+        Meridian::Tracked { is_round } => {
+            let across = chart.curve(0.0).velocity(0.0).norm();
+            Vec2::new(
+                tube_step(chart, EACH_WAY * tolerance),
+                if is_round { step(across, EACH_WAY * tolerance) } else { f64::INFINITY },
+            )
+        }
     }
+}
+
+/// The step of `t` at which chords along a tube stray by about `error`, where it bends most.
+fn tube_step(chart: &Chart, error: f64) -> f64 {
+    let window = chart.window_over(Aabb::around(Vec3::zeros(), Vec3::repeat(f64::MAX.sqrt())).corners());
+    let count = chart.steps_along(window.t).unwrap_or(2);
+    let step = window.size().x / count as f64;
+    let bend = |(rank, s): (usize, f64)| {
+        let [a, b, c] = [rank - 1, rank, rank + 1].map(|rank| chart.point(window.t[0] + step * rank as f64, s));
+        (a + c - b * 2.0).norm() / (step * step)
+    };
+    let most = (1..count).flat_map(|rank| window.s.map(|s| (rank, s))).map(bend).fold(0.0, f64::max);
+    (8.0 * error / most).sqrt().min(COARSEST_STEP)
 }
 
 fn gathered(faces: &[Face], mut vertices: Vec<Vec3>, all: Vec<Facets>) -> Tessellation {

@@ -33,6 +33,7 @@ static TOPICS: &[(&str, &[Builtin])] = &[
     ("Combining solids", solids::ALL),
     ("Motions", motions::ALL),
     ("Methods for steps", crate::steps::METHODS),
+    ("Blends", crate::steps::BLENDS),
     ("Measures", measures::ALL),
     ("Distances and angles", distances::ALL),
     ("Lines, planes and circles", figures::ALL),

@@ -20,7 +20,12 @@ impl Evaluator {
             Names::Operands(operands) => operands.deeper(name),
             _ => None,
         });
-        deeper.or_else(|| builtins::value(name)).ok_or_else(|| self.unknown_name(name, span, env))
+        let idle = || {
+            env.scopes().find_map(|(_, names)| {
+                if let Names::Operands(operands) = names { operands.labels.value(name, false) } else { None }
+            })
+        };
+        deeper.or_else(|| builtins::value(name)).or_else(idle).ok_or_else(|| self.unknown_name(name, span, env))
     }
 
     /// What the scopes, or else the top level, give the name.
@@ -36,12 +41,13 @@ impl Evaluator {
                         .map(|value| value.named(name)),
                     None => None,
                 },
-                Names::Operands(operands) => {
-                    operands.get(name, || self.lookup(name, span, &outside(env)).ok()).or_else(|| {
+                Names::Operands(operands) => operands
+                    .get(name, || self.lookup(name, span, &outside(env)).ok())
+                    .or_else(|| operands.labels.value(name, true))
+                    .or_else(|| {
                         let own = operands.definition.filter(|own| own.name == name && self.means(*own, env));
                         own.map(|_| operands.instance().shape().into())
-                    })
-                }
+                    }),
             };
             if found.is_some() {
                 return Ok(found);

@@ -51,9 +51,14 @@ impl Face {
         self.shape().instance()
     }
 
-    /// `None` if an uneven scale has left it no longer round.
+    /// `None` if an uneven scale has left it no longer round, or if it is a general blend's.
     pub fn surface(&self) -> Option<Surface> {
-        self.local().surface.moved(&self.placement())
+        self.local().surface.moved(&self.placement()).filter(|_| !self.is_general())
+    }
+
+    /// Whether it is the face of a blend that is no plane, cylinder, cone, sphere or torus.
+    pub fn is_general(&self) -> bool {
+        !self.primitive().is_natural(self.index())
     }
 
     /// Its centre, or else the start of its axis.
@@ -81,6 +86,7 @@ impl Face {
     /// "a flat face"
     pub fn kind(&self) -> &'static str {
         match self.local().surface {
+            _ if self.is_general() => "a general blend's face",
             Surface::Plane { .. } => "a flat face",
             Surface::Cylinder { .. } => "a cylindrical face",
             Surface::Cone { .. } => "a conical face",
@@ -91,6 +97,7 @@ impl Face {
 
     pub fn member_names(&self) -> &'static [&'static str] {
         match self.local().surface {
+            _ if self.is_general() => &[],
             Surface::Plane { .. } => &["center", "normal"],
             Surface::Cylinder { .. } => &["axis", "radius"],
             Surface::Cone { .. } => &["axis", "apex"],
@@ -124,7 +131,13 @@ impl fmt::Display for Face {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let members =
             self.member_names().iter().filter_map(|word| Some(format!("{word} {}", self.member(word).ok()??)));
-        write!(f, "{}: {}", self.kind(), members.collect::<Vec<_>>().join(", "))
+        write!(
+            f,
+            "{}{}{}",
+            self.kind(),
+            if self.is_general() { "" } else { ": " },
+            members.collect::<Vec<_>>().join(", ")
+        )
     }
 }
 

@@ -35,6 +35,9 @@ const UNBOUNDED: &str = "a half-space has no end: intersect it with a bounded so
 
 impl Node {
     pub(super) fn solid(&self) -> &Solid {
+        if let Some(made) = self.made() {
+            return &made.solid;
+        }
         self.solid.get_or_init(|| {
             let mut children = self.children.iter().map(|child| crate::with_stack(|| child.solid()));
             match &self.kind {

@@ -4,7 +4,7 @@
 //! copied when a solid is wanted from it, and then only along the branches in which something moved.
 
 use super::{Kind, Link, Node, Op, Placed, Shape};
-use crate::steps::Relations;
+use crate::steps::{Labels, Relations};
 use crate::value::check_invertible;
 use crate::{Result, Value};
 use quadra_geometry::Motion;
@@ -58,18 +58,16 @@ impl Tree {
     }
 
     fn child(&mut self, slot: usize, index: u32) -> usize {
-        let next = self.0.len();
-        let parent = &mut self.0[slot];
-        let child = *parent.children.entry(index).or_insert(next);
-        if child == next {
-            let node = &parent.original.0.node;
-            let slot = Slot::new(
-                Some((slot, index)),
-                node.children[index as usize].clone(),
-                parent.subtracted ^ node.subtracts(index),
-            );
-            self.0.push(slot);
+        if let Some(&child) = self.0[slot].children.get(&index) {
+            return child;
         }
+        // A blend's fillers are those that it has now.
+        let original = &self.0[slot].original.0.node;
+        let node = if (index as usize) < original.children.len() { original.clone() } else { self.current(slot) };
+        let Some(shape) = node.child_or_filler(index) else { return slot };
+        let child = self.0.len();
+        self.0.push(Slot::new(Some((slot, index)), shape.clone(), self.0[slot].subtracted ^ node.subtracts(index)));
+        self.0[slot].children.insert(index, child);
         child
     }
 
@@ -81,6 +79,9 @@ impl Tree {
         self.0[slot].motion = moved;
         let mut above = self.0[slot].parent;
         while let Some((parent, _)) = above {
+            if self.0[parent].original.0.node.blends.is_some() {
+                self.0[parent].children.retain(|&index, _| index == 0);
+            }
             above = self.0[parent].current.take().and(self.0[parent].parent);
         }
         Ok(())
@@ -93,8 +94,8 @@ impl Tree {
         let original = self.0[slot].original.0.node.clone();
         let mut children = original.children.clone();
         for (index, child) in self.0[slot].children.clone() {
+            let Some(old) = children.get_mut(index as usize) else { continue };
             let node = crate::with_stack(|| self.current(child));
-            let old = &mut children[index as usize];
             if !Arc::ptr_eq(&node, &old.0.node) || old.0.motion != self.0[child].motion {
                 *old = Placed { veiled: old.0.veiled, ..Placed::new(node, self.0[child].motion) }.into();
             }
@@ -231,6 +232,7 @@ pub struct Operands {
     owner: Shape,
     /// The definition that the steps are part of. Among them, its name means the solid as it stands so far.
     pub(crate) definition: Option<Ident>,
+    pub(crate) labels: Labels,
     /// So that a list of operands is made once, however many steps index it.
     known: Mutex<FxHashMap<Name, Value>>,
 }
@@ -244,7 +246,12 @@ impl Operands {
             smallvec![solid.now().edited(|placed| placed.veiled = false)],
         );
         let tree = Arc::new(Mutex::new(Tree(vec![Slot::new(None, owner, false)])));
-        Operands { owner: Instance { tree, slot: 0 }.shape(), definition: None, known: Mutex::default() }
+        Operands {
+            owner: Instance { tree, slot: 0 }.shape(),
+            definition: None,
+            labels: Labels::default(),
+            known: Mutex::default(),
+        }
     }
 
     /// The solid that owns the steps.
@@ -269,7 +276,8 @@ impl Operands {
 
     /// What the name means further in, as a path from the owner would find it.
     pub(crate) fn deeper(&self, name: Name) -> Option<Value> {
-        self.owner.member(name).ok().flatten().filter(Value::has_shapes)
+        let is_blend = self.owner.0.node.chain().any(|node| node.has_label(name));
+        self.owner.member(name).ok().flatten().filter(|value| is_blend || value.has_shapes())
     }
 
     pub fn names(&self) -> Vec<Name> {
@@ -295,8 +303,11 @@ impl Shape {
 
 impl Node {
     /// The same node over children that have moved.
-    fn with_children(&self, children: SmallVec<[Shape; 1]>) -> Node {
+    pub(super) fn with_children(&self, children: SmallVec<[Shape; 1]>) -> Node {
         let (kind, operands, relations) = (self.kind.clone(), self.operands.clone(), self.relations.clone());
-        Node { kind, form: self.form, children, operands, solid: OnceLock::new(), relations, cuts: self.cuts.clone() }
+        let has_moved_blends = self.blends.is_some() || children.iter().any(|child| child.0.node.has_moved_blends);
+        let (form, solid, blends, cuts) =
+            (self.form, OnceLock::new(), self.blends.as_ref().map(|own| own.afresh()), self.cuts.clone());
+        Node { kind, form, children, operands, solid, relations, blends, has_moved_blends, cuts }
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Shape`] is a shared node with a place. Definitions form a graph, which is never expanded here. Among the steps
 //! of a `where`, a shape may be *live*: it stands for an [`Instance`], and is wherever that is when it is looked at.
 
+pub(crate) mod blends;
 mod cuts;
 mod drawing;
 mod face;
@@ -14,6 +15,7 @@ mod paths;
 mod probe;
 pub(crate) mod profile;
 
+pub use blends::face_name;
 pub use face::Face;
 pub use kernel::{Evaluated, together};
 pub use live::{Instance, Operands};
@@ -61,6 +63,9 @@ struct Node {
     solid: OnceLock<Solid>,
     /// What its own steps left true, if it has any.
     relations: Option<Arc<Relations>>,
+    blends: Option<Box<blends::Blends>>,
+    /// Steps have moved something within a solid with blends, which is this one or lies under it.
+    has_moved_blends: bool,
     cuts: cuts::Cuts,
 }
 
@@ -116,6 +121,8 @@ impl Shape {
             operands: OnceLock::new(),
             solid: OnceLock::new(),
             relations: None,
+            blends: None,
+            has_moved_blends: false,
         };
         Placed::new(Arc::new(node), Motion::IDENTITY).into()
     }
@@ -250,7 +257,7 @@ impl Shape {
         }
         let mut placed = Placed { veiled: false, ..self.0.copy() };
         for &index in route {
-            let child = placed.node.children[index as usize].clone();
+            let Some(child) = placed.node.child_or_filler(index).cloned() else { break };
             placed.subtracted ^= placed.node.subtracts(index);
             if child.0.motion != Motion::IDENTITY {
                 placed.motion = child.0.motion.then(&placed.motion);
@@ -265,12 +272,15 @@ impl Shape {
         if let Some((a, b)) = self.live().zip(other.live()) {
             return a == b;
         }
-        let [a, b] = [self, other].map(|shape| {
-            let shape = shape.now();
-            let names = shape.0.node.chain().take_while(|node| matches!(node.kind, Kind::Named(_))).count();
-            shape.descend(&vec![0; names])
-        });
+        let [a, b] = [self, other].map(Shape::unnamed);
         Arc::ptr_eq(&a.0.node, &b.0.node) && same_motion(&a.0.motion, &b.0.motion)
+    }
+
+    /// As it stands now, without the names that it was read through.
+    fn unnamed(&self) -> Shape {
+        let shape = self.now();
+        let names = shape.0.node.chain().take_while(|node| matches!(node.kind, Kind::Named(_))).count();
+        shape.descend(&vec![0; names])
     }
 
     pub fn is_assembly(&self) -> bool {
@@ -324,7 +334,13 @@ impl Node {
     }
 
     fn subtracts(&self, child: u32) -> bool {
-        matches!(&self.kind, Kind::Boolean(ops) if ops[child as usize] == Op::Difference)
+        match (&self.kind, (child as usize).checked_sub(self.children.len())) {
+            (_, Some(filler)) => {
+                self.made().is_some_and(|made| made.fillers.get(filler).is_some_and(|own| own.is_subtracted))
+            }
+            (Kind::Boolean(ops), None) => ops[child as usize] == Op::Difference,
+            _ => false,
+        }
     }
 
     fn is_named_list(&self) -> bool {

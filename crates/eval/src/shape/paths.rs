@@ -4,6 +4,7 @@ use super::operands::{Operand, Route};
 use super::{Face, Kind, Node, Shape, face};
 use crate::value::List;
 use crate::{Error, Result, Value, wording};
+use quadra_solid::Primitive;
 use quadra_syntax::Name;
 use smallvec::smallvec;
 
@@ -15,6 +16,8 @@ enum Meaning<'a> {
     OfEnvelope,
     /// An operand of the Boolean at the end of the chain.
     Operand(&'a Operand),
+    /// The label of a blend on the way there.
+    Blend,
     /// A name on the way there.
     Named,
 }
@@ -38,10 +41,15 @@ impl Node {
                 Kind::Swept if node.envelope_words().contains(&word.as_str()) => {
                     found = Some((depth, Meaning::OfEnvelope))
                 }
+                _ if node.has_label(word) && node.table().get(word).is_none() => return Some((depth, Meaning::Blend)),
                 _ => found = node.table().get(word).map(|operand| (depth, Meaning::Operand(operand))).or(found),
             }
         }
         found
+    }
+
+    pub(super) fn has_label(&self, word: Name) -> bool {
+        self.blends.iter().flat_map(|blends| blends.labels()).any(|label| label == word)
     }
 
     fn envelope_words(&self) -> Vec<&'static str> {
@@ -67,6 +75,9 @@ impl Node {
                     path += &format!("[{}]", rest[0]);
                     smallvec![rest[0]]
                 }
+                _ if rest[0] as usize >= node.children.len() => {
+                    return Some(format!("{path}.{}", node.made()?.path(rest[0] as usize - node.children.len())?));
+                }
                 _ if node.children.len() == 1 && !(from_operand && path.is_empty()) => {
                     is_list = false;
                     smallvec![0]
@@ -88,6 +99,38 @@ impl Node {
         }
         Some(path)
     }
+
+    /// The same to a face of the primitive at the end of that. A blend's label names only its own surface.
+    pub(super) fn path_to_face(
+        &self,
+        route: &[u32],
+        primitive: &Primitive,
+        face: usize,
+        from_operand: bool,
+    ) -> Option<String> {
+        let path = self.path_along(route, from_operand)?;
+        match primitive.as_filler() {
+            Some(_) => (face == 0).then_some(path),
+            None => Some(format!("{path}.{}", primitive.faces().get(face)?.name)),
+        }
+    }
+
+    /// To the primitive with this depth-first number.
+    pub(super) fn route_to(&self, mut primitive: u64) -> Option<Route> {
+        let (mut node, mut route) = (self, Route::new());
+        while node.primitive().is_none() {
+            let index = (0..node.children.len()).find(|&index| {
+                let after = primitive.checked_sub(node.child(index).solid().primitive_count());
+                primitive = after.unwrap_or(primitive);
+                after.is_none()
+            });
+            // Each filler is one primitive.
+            let index = index.unwrap_or_else(|| node.children.len() + std::mem::take(&mut primitive) as usize) as u32;
+            route.push(index);
+            node = &node.child_or_filler(index)?.0.node;
+        }
+        (primitive == 0).then_some(route)
+    }
 }
 
 impl Shape {
@@ -99,6 +142,7 @@ impl Shape {
             Meaning::OfPrimitive => return face::of_primitive(&holder, &word),
             Meaning::OfEnvelope => return face::of_primitive(&holder.descend(&[1]), &word),
             Meaning::Operand(operand) => holder.realize(operand, &mut || None)?.veiled(),
+            Meaning::Blend => holder.faces_made_by(word)?,
             Meaning::Named => holder.into_value()?.veiled(),
         }))
     }
@@ -114,7 +158,7 @@ impl Shape {
                 return Some(holder.realize(uses.get(index)?, &mut || None).ok()?.veiled());
             }
             Meaning::OfPrimitive => return face::indexed(&holder, &word, index).map(Value::Face),
-            Meaning::Operand(Operand::Items(_)) | Meaning::OfEnvelope => return None,
+            Meaning::Operand(Operand::Items(_)) | Meaning::OfEnvelope | Meaning::Blend => return None,
         };
         let has_item = list.0.node.is_named_list() && index < list.0.node.child(0).children.len();
         has_item.then(|| list.descend(&[0, index as u32]).into_value().ok().map(Value::veiled))?
@@ -160,6 +204,9 @@ impl Shape {
             None => self.operand_names().iter().map(|name| name.as_str()).collect(),
         };
         words.extend(self.0.node.chain().flat_map(Node::envelope_words));
+        for label in self.0.node.chain().flat_map(|node| &node.blends).flat_map(|blends| blends.labels()) {
+            words.extend((!words.contains(&label.as_str())).then_some(label.as_str()));
+        }
         for node in self.0.node.chain().skip(1) {
             if let Kind::Named(label) = &node.kind
                 && label.indices.is_empty()
@@ -210,26 +257,18 @@ impl Shape {
 
     /// The face of the primitive with this depth-first number, as the kernel counts them.
     pub fn face_at(&self, primitive: u64, face: usize) -> Option<Face> {
-        Face::new(self.descend(&self.route_to(primitive)?), face)
+        Face::new(self.descend(&self.0.node.route_to(primitive)?), face)
     }
 
     /// What to write after this shape's name to reach the primitive with this depth-first number, such as
     /// `.bolts[2].head`. `None` if it has no name in some Boolean.
     pub fn path_to(&self, primitive: u64) -> Option<String> {
-        self.0.node.path_along(&self.route_to(primitive)?, false)
+        self.0.node.path_along(&self.0.node.route_to(primitive)?, false)
     }
 
-    fn route_to(&self, mut primitive: u64) -> Option<Route> {
-        let (mut node, mut route) = (&*self.0.node, Route::new());
-        while node.primitive().is_none() {
-            let index = (0..node.children.len()).find(|&index| {
-                let after = primitive.checked_sub(node.child(index).solid().primitive_count());
-                primitive = after.unwrap_or(primitive);
-                after.is_none()
-            })?;
-            route.push(index as u32);
-            node = node.child(index);
-        }
-        (primitive == 0).then_some(route)
+    /// The same to one of that primitive's faces, such as `.head.top` or `.neck[0]`.
+    pub fn path_to_face(&self, primitive: u64, face: usize) -> Option<String> {
+        let route = self.0.node.route_to(primitive)?;
+        self.0.node.path_to_face(&route, self.settled().descend(&route).primitive()?, face, false)
     }
 }

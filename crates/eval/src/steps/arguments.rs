@@ -14,8 +14,9 @@ use std::sync::Arc;
 const REMEMBERED: usize = 16;
 
 impl Face {
-    /// As the methods take it. `None` if an uneven scale has left it no longer round.
+    /// As the methods take it. `None` if an uneven scale has left it no longer round, or it never was.
     pub fn feature(&self) -> Option<Feature> {
+        (!self.is_general()).then_some(())?;
         let (local, bounds) = (self.local(), self.primitive().bounds());
         let bare = Feature::of(local.surface);
         let pivot = local.center.or(local.axis.map(|axis| axis.point)).unwrap_or(bare.pivot);
@@ -51,8 +52,11 @@ pub(crate) fn feature(call: &Call, name: &str) -> Result<Feature> {
     let found = match value {
         Value::Face(face) => {
             let uneven = || {
-                let error = call
-                    .error(name, format!("{} has been scaled unevenly, so it is no longer round", subject(call, name)));
+                let why = match face.is_general() {
+                    true => "is no plane, cylinder, cone, sphere or torus",
+                    false => "has been scaled unevenly, so it is no longer round",
+                };
+                let error = call.error(name, format!("{} {why}", subject(call, name)));
                 error.help("`touch`, `slide`, `turn` and `clearance` can still take its whole solid")
             };
             return face.feature().ok_or_else(uneven);

@@ -4,6 +4,7 @@
 //! claim to a graph, which is measured again when the steps end and is kept with the solid for outer steps to undo.
 
 mod arguments;
+mod blends;
 mod claim;
 mod cover;
 mod graph;
@@ -14,6 +15,8 @@ mod off_face;
 mod pick;
 
 pub(crate) use arguments::{body, feature, note_source};
+pub use blends::Blend;
+pub(crate) use blends::{ALL as BLENDS, Labels};
 pub use claim::Intent;
 pub(crate) use graph::Relations;
 pub(crate) use methods::{ALL as METHODS, note_stated};
@@ -95,6 +98,8 @@ struct Run {
     records: Vec<Record>,
     graph: Graph,
     solves: solve::Watch,
+    blends: Vec<blends::Waiting>,
+    labels: Labels,
     first_failure: Option<Span>,
 }
 
@@ -111,22 +116,23 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
         records: Vec::new(),
         graph: Graph::default(),
         solves: solve::Watch::default(),
+        blends: Vec::new(),
+        labels: operands.labels.clone(),
         first_failure: None,
     };
     let outer = std::mem::replace(&mut ev.frame.steps, State { sources: Some(Vec::new()), ..State::default() });
     let walked = ev.walk(block, &env.with_operands(operands), Order::Written, &mut |ev, statement, tag, env| {
         run.visit(ev, statement, tag, env)
     });
+    let inner = std::mem::replace(&mut ev.frame.steps, outer);
+    let relations =
+        walked.and_then(|_| std::mem::take(&mut run.graph).finish(ev, &mut run.records, run.first_failure.is_none()));
+    std::mem::take(&mut run.solves).finish(ev, &mut run.records);
+    let outer = std::mem::replace(&mut ev.frame.steps, inner);
+    let solid = relations.and_then(|relations| run.blended(ev, run.owner.shape().settled_with(relations), &shape));
     ev.frame.steps = outer;
-    let relations = walked.and_then(|_| run.graph.finish(ev, &mut run.records, run.first_failure.is_none()));
-    run.solves.finish(ev, &mut run.records);
     ev.frame.effects.steps.append(&mut run.records);
-    let relations = relations?;
-    if run.first_failure.is_some() {
-        Err(Error::Reported)
-    } else {
-        Ok(run.owner.shape().settled_with(relations).into())
-    }
+    solid.and_then(|solid| if run.first_failure.is_some() { Err(Error::Reported) } else { Ok(solid.into()) })
 }
 
 impl Run {
@@ -144,6 +150,9 @@ impl Run {
         }
         if result.is_ok() && !record.moved.is_empty() {
             self.solves.moved(ev, self.records.len(), tag);
+        }
+        if record.status != Status::Holds {
+            self.labels.declare_idle(tag.label);
         }
         self.records.push(record);
         self.first_failure = self.first_failure.or(result.is_err().then_some(statement.span));
@@ -168,6 +177,10 @@ impl Run {
             }
             StmtKind::Expr(call) => {
                 let value = ev.eval(call, env)?;
+                if blends::is_blend(&value) {
+                    self.defer(value, record.tag, env);
+                    return Ok(());
+                }
                 record.moved = self.handle_operand(ev, call, env)?;
                 self.apply(ev, &*self.motion_of(&value, "a step needs a motion")?, record)
             }

@@ -135,7 +135,10 @@ fn sweeps(surface: Surface, hulls: impl Iterator<Item = [Vec3; 8]>) -> Vec<(Curv
     // The middle comes first, as the likeliest.
     let shares = (0..SWEEPS).map(|i| (0.5 + i as f64 / SWEEPS as f64).fract());
     let at = |[from, to]: [f64; 2], share: f64| from + (to - from) * share;
-    shares.flat_map(|share| [(chart.curve(at(t, share)), s), (chart.parallel(at(s, share)), t)]).collect()
+    shares
+        .flat_map(|share| [Some((chart.curve(at(t, share)), s)), chart.parallel(at(s, share)).zip(Some(t))])
+        .flatten()
+        .collect()
 }
 
 /// The same curve on a parallel surface.

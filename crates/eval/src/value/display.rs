@@ -24,6 +24,7 @@ impl Value {
             Value::Circle(_) => "a circle",
             Value::Arc(_) => "an arc",
             Value::Motion(_) => "a motion",
+            Value::Blend(_) => "a blend",
             Value::Shape(shape) => shape.kind(),
             Value::Face(face) => face.kind(),
             Value::Function(_) | Value::Builtin(_) => "a function",
@@ -83,7 +84,7 @@ impl Display for Value {
             Value::Record(record) => {
                 joined(f, ["{", "}"], record.members.iter().map(|(name, value)| format!("{name} = {value}")))
             }
-            Value::Nil(_) | Value::Module(_) | Value::Symbolic(_) => f.write_str(self.kind()),
+            Value::Nil(_) | Value::Blend(_) | Value::Module(_) | Value::Symbolic(_) => f.write_str(self.kind()),
         }
     }
 }

@@ -38,6 +38,8 @@ pub enum Value {
     Circle(NamedCircle),
     Arc(Arc<CircularArc>),
     Motion(Arc<Move>),
+    /// A fillet or a chamfer that a step may make.
+    Blend(Arc<crate::steps::Blend>),
     Shape(Shape),
     Face(Face),
     Function(Arc<Closure>),

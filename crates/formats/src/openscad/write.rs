@@ -1,10 +1,13 @@
 //! Solids as an OpenSCAD program.
 
 use super::digits::{Exact, listed};
+use quadra_boundary::Mesh;
 use quadra_geometry::{Aabb, Mat3, Motion, Surface, Vec2, Vec3};
-use quadra_solid::{Blend, Node, Operation, Outline, Primitive, Shape, Solid};
+use quadra_solid::{Blend, Model, Node, Operation, Outline, Primitive, Shape, Solid};
+use quadra_topology::Topology;
 use std::f64::consts::{PI, TAU};
 use std::io::{self, Write};
+use std::sync::Arc;
 
 /// Above the 12 that would mean a prism, were the file read back.
 const FEWEST_FACETS: f64 = 16.0;
@@ -68,6 +71,10 @@ fn write_part(part: &Part, tolerance: f64, out: &mut dyn Write) -> io::Result<()
                     let leaf = Leaf { tolerance: tolerance / stretch, reach: part.bounds.moved(&placement.inverse()) };
                     writeln!(out, "{}", leaf.text(primitive))?;
                 }
+                Node::Boolean(_, operands) if operands.last().is_some_and(is_filler) => {
+                    write_polyhedron(solid, tolerance / placement.linear.norm(), out)?;
+                    break;
+                }
                 // OpenSCAD's versions differ on whether a Boolean skips an empty group, but not on a cube of no size.
                 Node::Boolean(_, operands) if operands.is_empty() => writeln!(out, "cube(0);")?,
                 Node::Boolean(_, operands) if operands.len() == 1 => {}
@@ -81,6 +88,34 @@ fn write_part(part: &Part, tolerance: f64, out: &mut dyn Write) -> io::Result<()
         }
     }
     Ok(())
+}
+
+fn is_filler(solid: &Solid) -> bool {
+    match solid.node() {
+        Node::Primitive(primitive) => primitive.as_filler().is_some(),
+        Node::Painted(inner, _) => {
+            matches!(inner.node(), Node::Primitive(primitive) if primitive.as_filler().is_some())
+        }
+        Node::Moved(..) | Node::Boolean(..) => false,
+    }
+}
+
+/// A blended solid is written as its mesh. As Booleans, OpenSCAD's facets would leave skins along every tangent edge.
+fn write_polyhedron(solid: &Solid, tolerance: f64, out: &mut dyn Write) -> io::Result<()> {
+    let model = Arc::new(Model::new(solid).map_err(io::Error::other)?);
+    let mesh = Mesh::of(&model, &Topology::of(model.clone()), tolerance).map_err(io::Error::other)?;
+    writeln!(out, "polyhedron(convexity = 10, points = [")?;
+    // Its coordinates are 32-bit floats, whose own few digits keep flat faces at their round heights.
+    for point in mesh.vertices.iter().map(|point| point.map(|x| x as f32)) {
+        writeln!(out, "[{}, {}, {}],", point.x, point.y, point.z)?;
+    }
+    writeln!(out, "], faces = [")?;
+    // OpenSCAD's faces run clockwise.
+    mesh.triangles
+        .iter()
+        .map(|triangle| triangle.corners)
+        .try_for_each(|[a, b, c]| writeln!(out, "[{a}, {c}, {b}],"))?;
+    writeln!(out, "]);")
 }
 
 fn name_of(operation: Operation) -> &'static str {
@@ -157,6 +192,7 @@ impl Leaf {
             Shape::Halfspace => self.halfspace(&primitive.faces()[0].surface),
             Shape::Extrusion { outline } => format!("{raised}linear_extrude({}) {}", height(), self.profile(outline)),
             Shape::Revolution { outline, degrees } => self.revolution(outline, *degrees),
+            Shape::Filler(_) => unreachable!("a filler is written with the solid that it blends"),
         }
     }
 

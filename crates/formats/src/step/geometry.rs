@@ -38,7 +38,7 @@ pub(super) fn spline(
     ))
 }
 
-/// Of a face that is not stretched, with its chart's frame and a point on it.
+/// Of a natural face, with its chart's frame and a point on it.
 pub(super) fn surface(file: &mut Entities, surface: &Surface, mut frame: Motion, point: Vec3) -> Id {
     if let Surface::Cone { apex, axis, .. } = *surface {
         // Some readers take no radius of zero, and a slender cone's apex is far away.
@@ -76,8 +76,8 @@ pub(super) fn rational(file: &mut Entities, RationalSurface { axes, controls }: 
     let weights = list(controls.iter().map(|row| list(row.iter().map(|own| real(own.1)))));
     let both = |each: &dyn Fn(usize) -> String| format!("{},{}", each(0), each(1));
     let (degrees, closed) = (both(&|k| axes[k].degree().to_string()), both(&|k| boolean(axes[k].is_closed()).into()));
-    let counts = both(&|k| list(axes[k].knots().map(|knot| knot.1)));
-    let knots = both(&|k| list(axes[k].knots().map(|knot| real(knot.0))));
+    let counts = both(&|k| list(axes[k].knots().iter().map(|knot| knot.1)));
+    let knots = both(&|k| list(axes[k].knots().iter().map(|knot| real(knot.0))));
     file.add(format_args!(
         "(BOUNDED_SURFACE()B_SPLINE_SURFACE({degrees},{points},.UNSPECIFIED.,{closed},.F.)\
          B_SPLINE_SURFACE_WITH_KNOTS({counts},{knots},.UNSPECIFIED.)GEOMETRIC_REPRESENTATION_ITEM()\

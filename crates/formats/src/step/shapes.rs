@@ -21,7 +21,7 @@ pub(super) fn solids(file: &mut Entities, part: &StepPart, styles: &mut Vec<Id>)
     let (topology, model) = (part.boundary.topology, part.boundary.topology.model());
     let carrier = |face: &Face| {
         let (sheet, point) = (model.sheet(face.sheet), topology.point_on(face));
-        let rational = sheet.stretch().map(|_| RationalSurface::of(topology, face));
+        let rational = (!sheet.is_natural()).then(|| RationalSurface::of(topology, face));
         let id = match &rational {
             Some(rational) => geometry::rational(file, rational),
             None => geometry::surface(file, &sheet.surface, topology.domain(face).chart.to_world, point),

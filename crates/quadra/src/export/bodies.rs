@@ -2,7 +2,7 @@
 
 use quadra_eval::{Output, Result, Shape, wording};
 use quadra_geometry::Vec3;
-use quadra_solid::{Model, Patch};
+use quadra_solid::Patch;
 use quadra_syntax::{Diagnostic, Span};
 use rayon::prelude::*;
 
@@ -39,11 +39,10 @@ pub fn bodies(outputs: &[Output]) -> Result<Vec<Body<'_>>> {
 
 impl Body<'_> {
     /// What a script writes for a face, unless its primitive has no name in some Boolean. The first `extra`
-    /// instances of `model` are not the body's.
-    pub fn path(&self, model: &Model, patch: Patch, extra: u32) -> Option<String> {
-        let operands = self.output.shape.path_to(self.first + u64::from(patch.instance.checked_sub(extra)?))?;
-        let face = model.instances()[patch.instance as usize].primitive.faces()[patch.face as usize].name;
-        Some(format!("{}{operands}.{face}", self.output.name))
+    /// instances of its model are not the body's.
+    pub fn path(&self, patch: Patch, extra: u32) -> Option<String> {
+        let primitive = self.first + u64::from(patch.instance.checked_sub(extra)?);
+        Some(format!("{}{}", self.output.name, self.output.shape.path_to_face(primitive, patch.face as usize)?))
     }
 }
 

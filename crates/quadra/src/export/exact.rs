@@ -27,8 +27,7 @@ impl Job<'_> {
             let boundary = (**topology).as_ref().map_err(Clone::clone).and_then(Boundary::of);
             boundary.map_err(|error| refusal(body, model, 0, &error))
         }))?;
-        let namers: Vec<_> =
-            bodies.iter().zip(&evaluated).map(|(body, (model, _))| move |patch| body.path(model, patch, 0)).collect();
+        let namers: Vec<_> = bodies.iter().map(|body| move |patch| body.path(patch, 0)).collect();
         let mut parts = Vec::new();
         for ((body, boundary), path_of) in bodies.iter().zip(&boundaries).zip(&namers) {
             let model = boundary.topology.model();
@@ -88,7 +87,7 @@ fn refusal(body: &Body, model: &Model, extra: u32, error: &TopologyError) -> Err
         let primitive = &model.instances()[patch.instance as usize].primitive;
         let unnamed =
             || format!("the {} of an unnamed {}", primitive.faces()[patch.face as usize].name, primitive.kind());
-        Some(body.path(model, patch, extra).map_or_else(unnamed, |path| format!("`{path}`")))
+        Some(body.path(patch, extra).map_or_else(unnamed, |path| format!("`{path}`")))
     };
     let faces = joined(error.sheets.iter().filter_map(face).collect());
     let at = error.place.map(|point| format!(", at {}", place(point, 1e-6 * model.tolerance().size)));

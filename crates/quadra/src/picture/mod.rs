@@ -41,7 +41,7 @@ impl<'a> Shot<'a> {
     }
 
     fn path(&self, FaceId { part, patch }: FaceId) -> Option<String> {
-        self.bodies[part as usize].path(self.scene.parts[part as usize].model(), patch, 0)
+        self.bodies[part as usize].path(patch, 0)
     }
 
     fn is_empty(&self, output: &Output) -> bool {

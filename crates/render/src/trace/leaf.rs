@@ -248,6 +248,9 @@ impl<S: Simd> Stops<'_, S> {
 
 /// The sheet's least radius near a point, roughly.
 fn radius(sheet: &Sheet, point: Vec3) -> f64 {
+    if sheet.tube().is_some() {
+        return sheet.least_radius(point);
+    }
     let shrink =
         sheet.stretch().map_or(1.0, |stretch| stretch.linear.column_iter().map(|c| c.norm()).fold(f64::MAX, f64::min));
     match sheet.surface {

@@ -62,7 +62,7 @@ impl<S: Simd> Packet<S> {
     /// Fills `passages`, truly at least between the depths of `range`.
     #[inline(always)]
     pub fn pass(&self, sheet: &Sheet, range: [f64; 2], passages: &mut [Passage<S>]) {
-        if sheet.stretch().is_some() {
+        if !sheet.is_natural() {
             return self.pass_singly(sheet, range, passages);
         }
         let (anchor, axis) = sheet.surface.anchor();

@@ -98,7 +98,7 @@ impl<'a> Sampler<'a> {
 impl<'a> Hit<'a> {
     fn new(body: &'a Body<'a>, surface: u32, instance: u32) -> Self {
         let hit = Hit { body, surface, instance, even: None };
-        let color = body.even_color(hit.owner()).filter(|_| body.sheet(hit.sheet()).stretch().is_none());
+        let color = body.even_color(hit.owner()).filter(|_| body.sheet(hit.sheet()).is_natural());
         Hit { even: color.zip(hit.sole_face()).map(|(color, face)| [face, hit.paint(color)]), ..hit }
     }
 

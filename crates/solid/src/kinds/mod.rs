@@ -79,6 +79,8 @@ pub enum Meridian {
     Straight { radius: f64, direction: Vec2 },
     /// `(major, 0) + minor · (cos s, sin s)`.
     Round { major: f64, minor: f64 },
+    /// A tube is swept along its spine instead, by arcs or by chords.
+    Tracked { is_round: bool },
 }
 
 /// The motions that carry a surface onto itself.
@@ -92,6 +94,7 @@ pub enum Symmetry {
     Spherical,
     /// Turns about its axis.
     Axial,
+    None,
 }
 
 pub(crate) trait Kind: Copy {

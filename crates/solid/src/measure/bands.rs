@@ -27,7 +27,7 @@ pub(super) struct Band {
 pub(super) fn of(model: &Model, sheet: &Sheet, chart: &Chart, window: &Window, sides: &Sides) -> Option<Vec<Band>> {
     match sheet.traits().symmetry {
         _ if !chart.is_true_to_shape || window.size().x < TAU - 1e-12 => None,
-        Symmetry::Planar => None,
+        Symmetry::Planar | Symmetry::None => None,
         Symmetry::Spherical => caps(model, sheet, sheet.surface.anchor().0, window, sides),
         Symmetry::Cylindrical | Symmetry::Axial => between_parallels(model, sheet, chart, window, sides),
     }

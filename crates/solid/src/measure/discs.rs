@@ -22,7 +22,7 @@ pub(super) type Discs = SmallVec<[Disc; 8]>;
 pub(super) fn on_plane(model: &Model, plane: &Sheet, others: &[u32]) -> Option<Discs> {
     let normal = plane.surface.anchor().1;
     let disc = |sheet: u32| {
-        let round = Some(model.sheet(sheet)).filter(|sheet| sheet.stretch().is_none())?;
+        let round = Some(model.sheet(sheet)).filter(|sheet| sheet.is_natural())?;
         let (anchor, axis) = round.surface.anchor();
         let height = plane.level(anchor);
         let is_square = axis.cross(&normal).norm() < SQUARE;
@@ -34,7 +34,9 @@ pub(super) fn on_plane(model: &Model, plane: &Sheet, others: &[u32]) -> Option<D
                 let along = -height / axis.dot(&normal);
                 (anchor + axis * along, radius + along.max(0.0) * direction.x / direction.y)
             }
-            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } => return None,
+            Meridian::None | Meridian::Straight { .. } | Meridian::Round { .. } | Meridian::Tracked { .. } => {
+                return None;
+            }
         };
         // The moments of a vast disc would swamp those of its part in the cell.
         (radius < 4.0 * model.tolerance().size).then_some(Disc { sheet, center, radius })

@@ -179,21 +179,25 @@ impl Integrator {
             let sample = |flux: &mut Flux, s: f64, weight: f64| {
                 element(flux, curve.at(s), drift.at(s).cross(&curve.velocity(s)) * weight)
             };
+            let density = |s: f64| {
+                let mut flux = Flux::ZERO;
+                sample(&mut flux, s, 1.0);
+                flux
+            };
             match (curve, drift) {
-                (Curve::Ellipse { .. }, _) if !chart.is_true_to_shape => {
-                    let density = |s: f64| {
-                        let mut flux = Flux::ZERO;
-                        sample(&mut flux, s, 1.0);
-                        flux
-                    };
+                // A chamfer's chords twist, so its area is no polynomial.
+                _ if !chart.is_flat() && !chart.is_revolved() && !chart.is_doubly_curved() => {
                     flux = flux + adaptive(density, [from, to], 0.0);
                 }
-                (Curve::Ellipse { center, u, v }, Curve::Ellipse { center: far, u: near, .. }) => {
+                (Curve::Ellipse { .. }, _) if !chart.is_true_to_shape => {
+                    flux = flux + adaptive(density, [from, to], 0.0);
+                }
+                (Curve::Ellipse { center, u, v }, Curve::Ellipse { center: far, u: near, v: side }) => {
                     arc_nodes([from, to], |sin, cos, weight| {
                         element(
                             &mut flux,
                             center + u * cos + v * sin,
-                            (far + near * cos).cross(&(v * cos - u * sin)) * weight,
+                            (far + near * cos + side * sin).cross(&(v * cos - u * sin)) * weight,
                         );
                     });
                 }
@@ -225,7 +229,7 @@ impl Integrator {
                 && here.iter().zip(middle).all(|(a, b)| (a - b).abs() < PARALLEL * cell.window.size().y)
         };
         // Between parallels the flux is a trigonometric polynomial of `t`.
-        if chart.is_true_to_shape && !chart.is_flat() && is_level_at(0.113) && is_level_at(0.871) {
+        if chart.is_true_to_shape && chart.is_revolved() && is_level_at(0.113) && is_level_at(0.871) {
             let mut flux = Flux::ZERO;
             arc_nodes(strip.range, |sin, cos, weight| {
                 flux = flux + self.along(chart, chart.meridian_at(sin, cos), &strip.intervals) * weight

@@ -55,6 +55,13 @@ impl<'a> Sampled<'a> {
         let length = cell.model.tolerance().length;
         let mut best = self.across.iter().map(|sample| sample.reach(direction)).fold(known, f64::max);
         best = self.crests(direction).map(|t| self.sampler.at(t).reach(direction)).fold(best, f64::max);
+        if !cell.chart.is_flat() && !cell.chart.is_revolved() {
+            // A tube's crest has no closed form.
+            let highest = (0..=STEPS)
+                .max_by(|&a, &b| self.across[a].reach(direction).total_cmp(&self.across[b].reach(direction)));
+            let around = highest.map_or([0, STEPS], |i| [i.saturating_sub(1), (i + 1).min(STEPS)]).map(share_at);
+            best = best.max(zeros::peak(|share| self.sampler.at_share(share).reach(direction), around));
+        }
         for end in &self.ends {
             let [closer, a, b, c] = end.each_ref().map(|sample| sample.reach(direction));
             let parabola = |at: f64| a + (at - 1.0) * (b - a + (at - 2.0) * (a - 2.0 * b + c) / 2.0);
@@ -80,7 +87,9 @@ impl<'a> Sampled<'a> {
         let (chart, [from, to]) = (self.sampler.cell.chart, self.sampler.strip.range);
         let local = chart.to_world.linear.tr_mul(&direction);
         let first = from + (local.y.atan2(local.x) - from).rem_euclid(PI);
-        [first, first + PI].into_iter().filter(move |&t| chart.is_doubly_curved() && t > from && t < to)
+        [first, first + PI]
+            .into_iter()
+            .filter(move |&t| chart.is_doubly_curved() && chart.is_revolved() && t > from && t < to)
     }
 }
 

@@ -7,10 +7,12 @@ use smallvec::SmallVec;
 
 use super::{Instance, Patch};
 use crate::kinds::{Nearness, of_kind};
-use crate::{Chart, Sheet, Symmetry};
+use crate::{Chart, Sheet, Symmetry, Tube};
 
 /// Keys of equal sheets differ by less than half this many tolerances.
 const BUCKET: f64 = 32.0;
+/// The balls around equal tubes are within this share of their radius of each other.
+const NEARBY: f64 = 0.05;
 
 /// Gives each instance its sheets, and returns those with the faces on each.
 pub(super) fn sheets(
@@ -24,11 +26,10 @@ pub(super) fn sheets(
     // Faces come first, so that a divider never displaces one.
     for dividers in [false, true] {
         for instance in instances.iter_mut() {
-            let faces = instance.primitive.faces().iter().map(|face| &face.surface).filter(|_| !dividers);
-            let surfaces = faces.chain(instance.primitive.dividers.iter().filter(|_| dividers));
-            instance
-                .sheets
-                .extend(surfaces.map(|surface| table.find(Sheet::new(surface, &instance.motion, tolerance.noise))));
+            let (primitive, faces) = (&instance.primitive, instance.primitive.faces().len());
+            let numbers = if dividers { faces..faces + primitive.dividers.len() } else { 0..faces };
+            let sheets = numbers.map(|number| primitive.sheet(number, &instance.motion, tolerance.noise));
+            instance.sheets.extend(sheets.map(|sheet| table.find(sheet)));
         }
     }
     let mut patches = vec![SmallVec::<[Patch; 2]>::new(); table.sheets.len()];
@@ -67,6 +68,8 @@ impl Table {
     fn key(&self, sheet: &Sheet) -> f64 {
         let (point, axis) = sheet.placement();
         match (sheet.stretch(), sheet.traits().symmetry) {
+            // Equal tubes may have other landmarks, so they are all compared.
+            (_, Symmetry::None) => 0.0,
             (None, _) => of_kind!(sheet.surface, kind => kind.key(&self.near)),
             (Some(_), Symmetry::Cylindrical) => self.near.key_of_axis(point, axis),
             (Some(_), Symmetry::Planar | Symmetry::Spherical | Symmetry::Axial) => self.near.key_of_point(point),
@@ -74,6 +77,13 @@ impl Table {
     }
 
     fn same(&self, a: &Sheet, b: &Sheet) -> bool {
+        if a.tube().is_some() || b.tube().is_some() {
+            let ((first, reach), (second, _)) = (a.ball(), b.ball());
+            let is_same = |(own, other): (&Tube, &Tube)| own.equals(other, self.near.tolerance.length);
+            return (first - second).norm() < NEARBY * reach
+                && a.stretch() == b.stretch()
+                && a.tube().zip(b.tube()).is_some_and(is_same);
+        }
         if a.stretch().is_some() || b.stretch().is_some() {
             return a.surface.kind() == b.surface.kind() && self.lies_on(a, b) && self.lies_on(b, a);
         }

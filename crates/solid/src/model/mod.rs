@@ -41,6 +41,7 @@ pub struct Instance {
 }
 
 impl Instance {
+    /// Past its faces, the numbers are those of its dividers.
     pub fn sheet_of(&self, face: usize) -> u32 {
         self.sheets[face].0
     }
@@ -125,7 +126,11 @@ impl Model {
         // Solids that only touch have an intersection of no size, which must not set the tolerance.
         let size = nearby().map(|bounds| bounds.diagonal()).reduce(f64::min).map_or(size, |least| size.max(least));
         let reach = nearby().fold(extent.reach(), |reach, bounds| reach.max(bounds.reach()));
-        let tolerance = Tolerance::new(if size > 0.0 { size } else { 1.0 }, reach);
+        let mut tolerance = Tolerance::new(if size > 0.0 { size } else { 1.0 }, reach);
+        // A fitted blend may dip into the faces that it is tangent to, and must still count as only touching them.
+        let error = |instance: &Instance| Some(instance.primitive.as_filler()?.error() * instance.motion.linear.norm());
+        tolerance.noise =
+            instances.iter().filter_map(error).fold(tolerance.noise, |noise, error| noise.max(4.0 * error));
         let (sheets, patches) = merge::sheets(&mut instances, &extent, &tolerance);
         let (formula, boxes) = term::compile(term, &instances, 4.0 * tolerance.length);
         let added = (0..instances.len()).filter(|&index| !instances[index].subtracted).collect();
@@ -239,7 +244,7 @@ impl Model {
     /// Coordinates on a sheet, square to the first primitive that has a face there.
     pub fn chart(&self, sheet: u32) -> Chart {
         let (placed, first) = (self.sheet(sheet), self.patches(sheet).first());
-        let Some(patch) = first.filter(|_| placed.stretch().is_none()) else { return Chart::new(placed, Vec3::x()) };
+        let Some(patch) = first.filter(|_| placed.is_natural()) else { return Chart::new(placed, Vec3::x()) };
         let instance = &self.instances[patch.instance as usize];
         let own_axis = instance.primitive.faces()[patch.face as usize].surface.anchor().1;
         Chart::new(placed, instance.motion.vector(Vec3::ith(own_axis.iamin(), 1.0)))

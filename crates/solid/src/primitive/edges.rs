@@ -47,7 +47,7 @@ impl OwnEdge {
 }
 
 impl Primitive {
-    /// Its faces meet nowhere else, but in points.
+    /// Its faces meet nowhere else, but in points. A filler declares none, and its faces may meet anywhere.
     pub fn edges(&self) -> Vec<OwnEdge> {
         let (bottom, top) = (self.bounds.low.z, self.bounds.high.z);
         let mut edges = match &self.shape {
@@ -57,7 +57,7 @@ impl Primitive {
                 let rims = [(1, radii[0], bottom), (2, radii[1], top)].into_iter().filter(|rim| rim.1 > 0.0);
                 rims.map(|(cap, radius, z)| OwnEdge::parallel([0, cap], Vec2::new(radius, z), 360.0)).collect()
             }
-            Shape::Sphere { .. } | Shape::Torus { .. } | Shape::Halfspace => Vec::new(),
+            Shape::Sphere { .. } | Shape::Torus { .. } | Shape::Halfspace | Shape::Filler(_) => Vec::new(),
             Shape::Extrusion { outline } => extrusion_edges(outline, [bottom, top]),
             Shape::Revolution { outline, degrees } => self.revolution_edges(outline, *degrees),
         };

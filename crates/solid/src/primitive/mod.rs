@@ -1,6 +1,7 @@
 //! The leaves of the tree: named faces, and the region that they bound.
 
 mod edges;
+mod filler;
 mod flat;
 mod round;
 mod swept;
@@ -10,6 +11,7 @@ use std::fmt;
 use quadra_geometry::{Aabb, Line, Motion, Surface, Vec2, Vec3};
 
 pub use edges::OwnEdge;
+pub use filler::{Filler, Joint};
 
 use crate::error::shown;
 use crate::{Formula, Outline, ShapeError};
@@ -143,6 +145,7 @@ pub enum Shape {
         outline: Outline,
         degrees: f64,
     },
+    Filler(Filler),
 }
 
 #[derive(Clone, Debug)]

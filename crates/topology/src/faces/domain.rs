@@ -59,7 +59,9 @@ impl Domain {
 
     /// If a path is a parallel, how `t` changes with its parameter: by 1 or by −1.
     pub(crate) fn rate_along(&self, path: &Path) -> Option<f64> {
-        let (Path::Conic(Curve::Ellipse { center, u, v }), false) = (path, self.chart.is_flat()) else { return None };
+        let (Path::Conic(Curve::Ellipse { center, u, v }), true) = (path, self.chart.is_revolved()) else {
+            return None;
+        };
         let middle = self.chart.local(*center);
         let [u, v] = [u, v].map(|axis| self.chart.local(center + axis) - middle);
         let is_parallel = middle.xy().norm() + u.z.abs() + v.z.abs() <= PARALLEL * u.norm();

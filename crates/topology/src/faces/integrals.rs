@@ -183,8 +183,8 @@ impl Under<'_> {
         for (x, weight) in GAUSS {
             let (place, width) =
                 (from + chord * x + bulge * (x * (1.0 - x)), -(chord.x + bulge.x * (1.0 - 2.0 * x)) * weight);
-            total.area += self.domain.chart.area_between(self.base, place.y) * width;
-            total.flux += self.domain.chart.flux_between(place.x, [self.base, place.y], self.origin) * width;
+            let (area, flux) = self.domain.chart.area_and_flux(place.x, [self.base, place.y], self.origin);
+            total += Integrals { area: area * width, doubt: 0.0, flux: flux * width };
         }
         total
     }

@@ -87,7 +87,7 @@ impl Evaluator<'_> {
             Symmetry::Spherical => {
                 polar_axis(surface, &unstretch, edges.iter().map(|&edge| &wireframe.edges[edge as usize]))
             }
-            Symmetry::Planar | Symmetry::Cylindrical | Symmetry::Axial => surface.surface.anchor().1,
+            Symmetry::Planar | Symmetry::Cylindrical | Symmetry::Axial | Symmetry::None => surface.surface.anchor().1,
         };
         let chart = Chart::about(surface, axis, Vec3::zeros());
         let draft = Domain { sheet, s_start: chart.s_limits().is_none().then_some(0.0), chart };
@@ -107,8 +107,7 @@ impl Evaluator<'_> {
                 }
             }
         }
-        let toward = unstretch.vector(draft.chart.to_world.vector(Vec3::new(seams[0].cos(), seams[0].sin(), 0.0)));
-        (Domain { sheet, chart: Chart::about(surface, axis, toward), s_start: draft.s_start.map(|_| seams[1]) }, cuts)
+        (Domain { sheet, chart: draft.chart.turned(seams[0]), s_start: draft.s_start.map(|_| seams[1]) }, cuts)
     }
 
     /// Returns the vertex of each cut.
@@ -152,8 +151,8 @@ impl Evaluator<'_> {
     fn add_seams(&self, wireframe: &mut Wireframe, domain: &Domain, cuts: &[(usize, u32)], poles: &[u32]) {
         let (start, mut corner) = (domain.start(), None);
         for axis in (0..2).filter(|&axis| domain.wraps()[axis]) {
-            let (along, curve) =
-                (1 - axis, if axis == 0 { domain.chart.curve(0.0) } else { domain.chart.parallel(start.y) });
+            let curve = if axis == 0 { Some(domain.chart.curve(0.0)) } else { domain.chart.parallel(start.y) };
+            let (along, Some(curve)) = (1 - axis, curve) else { continue };
             let on_seam = cuts
                 .iter()
                 .filter(|cut| cut.0 == axis)

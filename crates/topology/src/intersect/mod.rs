@@ -1,10 +1,12 @@
 //! The curves and lone points that two sheets have in common, of which one at least is curved.
 //!
 //! One of them is swept by its meridians. In the usual attitudes the two meet in some of its parallels or meridians, or
-//! in an ellipse (`ellipses`). Any other curve is traced (`trace`).
+//! in an ellipse (`ellipses`). A general fillet knows where it touches its faces (`rail`). Any other curve is
+//! traced (`trace`).
 
 mod ellipses;
-pub(crate) mod trace;
+mod rail;
+mod trace;
 
 use std::f64::consts::TAU;
 
@@ -19,6 +21,51 @@ use crate::path::{End, Intersection, Path};
 const SPREAD: [f64; 5] = [0.03, 0.29, 0.61, 0.77, 0.94];
 /// A whole turn, from an angle at which nothing is likely to be.
 const ODD_TURN: [f64; 2] = [0.1234, 0.1234 + TAU];
+
+/// A curve with no closed form. Its parameter runs from 0 to a whole number.
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "it is only ever kept behind a pointer")]
+pub enum Trace {
+    Swept(trace::Swept),
+    Rail(rail::Rail),
+}
+
+impl Trace {
+    pub fn length(&self) -> f64 {
+        match self {
+            Trace::Swept(swept) => swept.length(),
+            Trace::Rail(rail) => rail.length(),
+        }
+    }
+
+    /// The nearest parameter that it has.
+    pub fn clamped(&self, u: f64) -> f64 {
+        let is_closed = match self {
+            Trace::Swept(swept) => swept.is_closed(),
+            Trace::Rail(rail) => rail.is_closed(),
+        };
+        if is_closed { u } else { u.clamp(0.0, self.length()) }
+    }
+
+    pub fn at(&self, u: f64) -> Vec3 {
+        match self {
+            Trace::Swept(swept) => swept.at(u),
+            Trace::Rail(rail) => rail.at(u)[0],
+        }
+    }
+
+    pub fn direction(&self, u: f64) -> Vec3 {
+        match self {
+            Trace::Swept(swept) => swept.direction(u),
+            Trace::Rail(rail) => rail.at(u)[1].normalize(),
+        }
+    }
+
+    /// How far out a point may be.
+    pub fn doubt(&self, u: f64) -> f64 {
+        if let Trace::Swept(swept) = self { swept.doubt(u) } else { 0.0 }
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Common {
@@ -43,6 +90,10 @@ impl Evaluator<'_> {
         let order = |k: usize| ([a, b][k].traits().sweep_order, pair[k]);
         let (swept, other) = if order(0) <= order(1) { (a, b) } else { (b, a) };
         let mut common = Common::default();
+        common.curves.extend(self.rails(a, b).into_iter().chain(self.rails(b, a)));
+        if !common.curves.is_empty() {
+            return common;
+        }
         let axis = sweep_axis(swept, other);
         let Some(sweep) = self.sweep(Chart::about(swept, axis, Vec3::zeros()), other, region) else { return common };
         let (angle, (point, own_axis)) = (self.touching / self.size(), swept.placement());
@@ -50,7 +101,12 @@ impl Evaluator<'_> {
         let is_coaxial =
             if is_stretched { sweep.is_coaxial() } else { other.is_about((point, axis), angle, self.touching) };
         let holds_axis = || other.is_plane() && other.level(point).abs() <= self.touching;
-        if is_coaxial {
+        if swept.tube().is_some() {
+            if self.both_matter(pair, region) {
+                sweep.meridians(&mut common);
+                trace::all(self, sweep.chart, &sweep.window, other, &mut common);
+            }
+        } else if is_coaxial {
             sweep.parallels(&mut common);
         } else if other.is_along(own_axis, angle) && (swept.is_along(own_axis, angle) || holds_axis()) {
             sweep.meridians(&mut common);
@@ -99,8 +155,8 @@ fn sweep_axis(swept: &Sheet, other: &Sheet) -> Vec3 {
 impl Sweep<'_> {
     /// A stretched sheet has no axis of its own to compare, so its level is tried along a few parallels.
     fn is_coaxial(&self) -> bool {
-        SPREAD.iter().map(|&share| self.chart.parallel(within(self.window.s, share))).all(|parallel| {
-            let levels = SPREAD.map(|share| self.other.level(parallel.at(share * TAU)));
+        SPREAD.iter().map(|&share| within(self.window.s, share)).all(|s| {
+            let levels = SPREAD.map(|share| self.other.level(self.chart.point(share * TAU, s)));
             levels.iter().all(|level| (level - levels[0]).abs() <= self.touching)
         })
     }
@@ -114,7 +170,7 @@ impl Sweep<'_> {
         let meridian = self.chart.curve(0.0);
         let cut = self.other.cut_within(&meridian, self.window.s, self.touching);
         for s in cut.crossings.into_iter().chain(cut.touches) {
-            let parallel = self.chart.parallel(s);
+            let Some(parallel) = self.chart.parallel(s) else { return };
             if parallel.velocity(0.0).norm() <= self.touching {
                 common.touches.push(meridian.at(s));
             } else if self.lies_on_other(&parallel, ODD_TURN) {
@@ -126,8 +182,15 @@ impl Sweep<'_> {
     /// And one parallel finds all the meridians that do.
     fn meridians(&self, common: &mut Common) {
         let Sweep { chart, window, other, touching, .. } = self;
-        let cut = other.cut_within(&chart.parallel(within(window.s, 0.4327)), ODD_TURN, *touching);
-        let meridians = cut.crossings.into_iter().chain(cut.touches).map(|t| chart.curve(t));
+        let s = within(window.s, 0.4327);
+        let angles = chart.parallel(s).map_or_else(
+            || chart.crossings_along(s, window.t, other),
+            |parallel| {
+                let cut = other.cut_within(&parallel, ODD_TURN, *touching);
+                cut.crossings.into_iter().chain(cut.touches).collect()
+            },
+        );
+        let meridians = angles.into_iter().map(|t| chart.curve(t));
         for meridian in meridians.filter(|meridian| self.lies_on_other(meridian, window.s)) {
             let end =
                 |poles: [f64; 2], k: usize| if window.s[k] == poles[k] { End::Vertex(*touching) } else { End::CutOff };

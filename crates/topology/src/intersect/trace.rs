@@ -8,7 +8,7 @@ use std::sync::Arc;
 use quadra_geometry::{Aabb, Vec3};
 use quadra_solid::{Chart, Sheet, Window, eased};
 
-use super::Common;
+use super::{Common, Trace};
 use crate::cluster::cluster;
 use crate::evaluator::{Evaluator, OFF_MIDDLE, within};
 use crate::path::{End, Intersection, Path};
@@ -36,7 +36,7 @@ const TANGENT: f64 = 1e-5;
 
 /// Its parameter runs through one unit for each branch.
 #[derive(Debug)]
-pub struct Trace {
+pub struct Swept {
     chart: Chart,
     other: Sheet,
     branches: Vec<Branch>,
@@ -102,14 +102,13 @@ impl Branch {
     }
 }
 
-impl Trace {
+impl Swept {
     pub fn length(&self) -> f64 {
         self.branches.len() as f64
     }
 
-    /// The nearest parameter that it has.
-    pub fn clamped(&self, u: f64) -> f64 {
-        if self.is_closed { u } else { u.clamp(0.0, self.length()) }
+    pub fn is_closed(&self) -> bool {
+        self.is_closed
     }
 
     pub fn at(&self, u: f64) -> Vec3 {
@@ -184,12 +183,12 @@ pub(super) fn all(evaluator: &Evaluator, chart: Chart, window: &Window, other: &
         let point = vertices[junction].point;
         at_junction[junction].len() == 2
             && !is_tangent(&chart, other, point, TANGENT_AT_JUNCTION)
-            && other.least_radius(point).min(chart.local(point).xy().norm()) > 2.0 * vertices[junction].tolerance
+            && other.least_radius(point).min(from_axis(&chart, point)) > 2.0 * vertices[junction].tolerance
     };
     let end_at = |junction: usize| {
         let Vertex { point: at, tolerance: radius } = vertices[junction];
         let is_real =
-            at_junction[junction].len() > 1 || other.least_radius(at).min(chart.local(at).xy().norm()) <= 2.0 * radius;
+            at_junction[junction].len() > 1 || other.least_radius(at).min(from_axis(&chart, at)) <= 2.0 * radius;
         if is_real || is_tangent(&chart, other, at, TANGENT_AT_JUNCTION) { End::Vertex(radius) } else { End::CutOff }
     };
     let mut is_taken = vec![false; branches.len()];
@@ -205,12 +204,12 @@ pub(super) fn all(evaluator: &Evaluator, chart: Chart, window: &Window, other: &
         }
         if !chain.is_empty() {
             let (range, is_closed) = ([0.0, chain.len() as f64], is_smooth(junctions[first]));
-            let path = Path::Traced(Arc::new(Trace {
+            let path = Path::Traced(Arc::new(Trace::Swept(Swept {
                 chart: chart.clone(),
                 other: other.clone(),
                 branches: chain,
                 is_closed,
-            }));
+            })));
             common.curves.push(Intersection {
                 path,
                 range,
@@ -218,6 +217,11 @@ pub(super) fn all(evaluator: &Evaluator, chart: Chart, window: &Window, other: &
             });
         }
     }
+}
+
+/// Where a sheet meets its axis, it has a tip or a pole. A tube has neither.
+fn from_axis(chart: &Chart, point: Vec3) -> f64 {
+    if chart.is_revolved() { chart.local(point).xy().norm() } else { f64::INFINITY }
 }
 
 /// Whether a branch with both ends at one junction leaves it at all.

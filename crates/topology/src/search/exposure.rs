@@ -31,6 +31,8 @@ pub(super) struct Leaf {
     op: usize,
     /// The exposure of its first face. The others follow.
     pub first: usize,
+    /// Its faces meet each other only where its primitive says.
+    pub declares_edges: bool,
 }
 
 pub(super) struct Exposure {
@@ -47,12 +49,13 @@ pub(super) fn of(model: &Model, extent: &Aabb) -> (Vec<Leaf>, Vec<Exposure>) {
     let ops = model.formula().ops();
     let (mut parents, mut leaves) = (vec![usize::MAX; ops.len()], Vec::new());
     if let Some(instance) = find_leaves(ops, 0, &mut parents, &mut leaves) {
-        leaves.push(Leaf { instance, op: 0, first: 0 });
+        leaves.push(Leaf { instance, op: 0, first: 0, declares_edges: true });
     }
     let mut faces = Vec::new();
     for (number, leaf) in leaves.iter_mut().enumerate() {
-        leaf.first = faces.len();
-        let count = model.instances()[leaf.instance as usize].primitive.faces().len();
+        let primitive = &model.instances()[leaf.instance as usize].primitive;
+        (leaf.first, leaf.declares_edges) = (faces.len(), primitive.as_filler().is_none());
+        let count = primitive.faces().len();
         faces.extend((0..count as u32).map(|face| (number as u32, face)));
     }
     let largest = largest_operands(model, &leaves, &parents);
@@ -114,7 +117,7 @@ fn find_leaves(ops: &[Op], at: usize, parents: &mut [usize], leaves: &mut Vec<Le
     for child in children(ops, at) {
         parents[child] = at;
         if let Some(instance) = find_leaves(ops, child, parents, leaves) {
-            leaves.push(Leaf { instance, op: child, first: 0 });
+            leaves.push(Leaf { instance, op: child, first: 0, declares_edges: true });
         }
     }
     None

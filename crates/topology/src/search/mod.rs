@@ -8,6 +8,7 @@ mod fragment;
 use quadra_geometry::{Aabb, Line, Motion, reject};
 use quadra_solid::{Curve, OwnEdge, Zone};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::bvh::{Bvh, Item};
@@ -46,6 +47,8 @@ pub(crate) struct Search<'a> {
     own_edges: Vec<OwnEdge>,
     /// By their first sheet.
     declared: Vec<Candidate>,
+    /// Those that blends declare, by their two sheets in order.
+    joints: FxHashMap<[u32; 2], SmallVec<[Curve; 2]>>,
 }
 
 impl<'a> Search<'a> {
@@ -68,16 +71,22 @@ impl<'a> Search<'a> {
             let Exposure { bounds, sheet, .. } = exposures[number as usize];
             Item { bounds, rank: ranks[sheet as usize], number }
         };
-        let bvh = Bvh::new(exposed.iter().filter(|_| leaves.len() > 1).map(item).collect());
-        let mut search =
-            Search { evaluator, leaves, exposures, exposed, ranks, bvh, own_edges: Vec::new(), declared: Vec::new() };
+        let is_all_declared = matches!(&leaves[..], [only] if only.declares_edges);
+        let bvh = Bvh::new(exposed.iter().filter(|_| !is_all_declared).map(item).collect());
+        let (own_edges, declared, joints) = Default::default();
+        let mut search = Search { evaluator, leaves, exposures, exposed, ranks, bvh, own_edges, declared, joints };
         search.declare_edges();
         search
     }
 
     fn declare_edges(&mut self) {
         for leaf in &self.leaves {
-            for edge in self.evaluator.model.instances()[leaf.instance as usize].primitive.edges() {
+            let instance = &self.evaluator.model.instances()[leaf.instance as usize];
+            for joint in instance.primitive.as_filler().into_iter().flat_map(|filler| filler.joints()) {
+                let pair = in_order([0, joint.sheet].map(|number| instance.sheet_of(number)));
+                self.joints.entry(pair).or_default().push(joint.curve.moved(&instance.motion));
+            }
+            for edge in instance.primitive.edges() {
                 let mut faces = edge.faces.map(|face| (&self.exposures[leaf.first + face], (leaf.first + face) as u32));
                 faces.sort_by_key(|face| self.ranks[face.0.sheet as usize]);
                 let (sheets, exposures) = (faces.map(|face| face.0.sheet), faces.map(|face| face.1));
@@ -109,7 +118,8 @@ impl<'a> Search<'a> {
                     let other = self.evaluator.model.sheet(other);
                     !other.is_plane() || fragment::reaches(&own.bounds, other, 0.0)
                 };
-                if other.leaf != exposure.leaf && reaches(exposure, other.sheet) && reaches(other, sheet) {
+                let is_declared = other.leaf == exposure.leaf && self.leaves[other.leaf as usize].declares_edges;
+                if !is_declared && reaches(exposure, other.sheet) && reaches(other, sheet) {
                     candidates.push(Candidate {
                         sheets: [sheet, other.sheet],
                         exposures: [first, second],
@@ -226,6 +236,15 @@ impl<'a> Search<'a> {
             return Common::default();
         }
         let region = region.grown(self.overrun(region.diagonal()) / 2.0);
+        if let Some(joints) = self.joints.get(&in_order(sheets)) {
+            is_known = true;
+            declared.extend(joints.iter().map(|&curve| OwnEdge {
+                faces: [0; 2],
+                curve,
+                range: [0.0, 1.0],
+                is_smooth: true,
+            }));
+        }
         let mut common = if is_known { Common::default() } else { self.evaluator.intersect(sheets, &region) };
         for edge in declared.iter().filter(|edge| is_known || edge.is_smooth) {
             let points = [0.1, 0.7].map(|share| edge.curve.at(within(edge.range, share)));
@@ -241,6 +260,10 @@ impl<'a> Search<'a> {
         }
         common
     }
+}
+
+fn in_order([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
 }
 
 /// The items with a key, of a list that is sorted by it.

@@ -1,11 +1,13 @@
 //! Coordinates `(t, s)` on a sheet, in which each curve of constant `t` is a line or a circle.
 
+mod tracked;
+
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use quadra_geometry::tolerance::RELATIVE;
-use quadra_geometry::{Aabb, Motion, Vec2, Vec3, perpendicular, reject};
+use quadra_geometry::{Aabb, Line, Motion, Vec2, Vec3, perpendicular, reject};
 
-use crate::{Curve, Meridian, Sheet, Zone};
+use crate::{Curve, Meridian, Sheet, Tube, Zone};
 
 /// A window is padded by at least this share of its points' spread, so that it has a width if they lie in a line.
 const LEAST_PADDING: f64 = 1e-6;
@@ -19,6 +21,7 @@ pub struct Window {
 
 /// On a plane, `t` and `s` are x and y. On the others `t` is the angle about the axis, and `s` runs up the meridian:
 /// by length on a cylinder or cone, and by angle on a sphere or torus. In its own frame, ∂t × ∂s points outside.
+/// On a tube, `t` runs along the spine and `s` across the blend (`tracked`).
 #[derive(Clone, Debug)]
 pub struct Chart {
     /// From the chart's own frame, whose z is the axis.
@@ -27,6 +30,8 @@ pub struct Chart {
     pub meridian: Meridian,
     /// False if stretched.
     pub is_true_to_shape: bool,
+    /// With the value of its own parameter at which `t` is 0.
+    tube: Option<(Tube, f64)>,
 }
 
 impl Chart {
@@ -40,14 +45,25 @@ impl Chart {
         let origin = sheet.surface.anchor().0;
         let x = reject(toward, z).try_normalize(0.1 * toward.norm()).unwrap_or_else(|| perpendicular(z));
         let frame = Motion { linear: quadra_geometry::Mat3::from_columns(&[x, z.cross(&x), z]), shift: origin };
+        let frame = if sheet.tube().is_some() { Motion::IDENTITY } else { frame };
         let to_world = sheet.stretch().map_or(frame, |stretch| frame.then(stretch));
-        let meridian = sheet.traits().meridian;
-        Chart { to_world, to_local: to_world.inverse(), meridian, is_true_to_shape: sheet.stretch().is_none() }
+        let (meridian, tube) = (sheet.traits().meridian, sheet.tube().map(|tube| (tube.clone(), 0.0)));
+        Chart { to_world, to_local: to_world.inverse(), meridian, is_true_to_shape: sheet.stretch().is_none(), tube }
+    }
+
+    /// The same chart of a curved sheet, with `t` measured from this angle.
+    pub fn turned(&self, angle: f64) -> Chart {
+        if let Some((tube, start)) = &self.tube {
+            return Chart { tube: Some((tube.clone(), start + angle)), ..*self };
+        }
+        let to_world =
+            Motion::rotation(angle, &Line { point: Vec3::zeros(), direction: Vec3::z() }).then(&self.to_world);
+        Chart { to_world, to_local: to_world.inverse(), ..self.clone() }
     }
 
     pub fn shifted(&self, shift: Vec3) -> Chart {
         let to_world = self.to_world.then(&Motion::translation(shift));
-        Chart { to_world, to_local: to_world.inverse(), ..*self }
+        Chart { to_world, to_local: to_world.inverse(), ..self.clone() }
     }
 
     /// A point of the model, in the chart's own frame.
@@ -68,7 +84,12 @@ impl Chart {
 
     /// Whether `s` is an angle.
     pub fn is_doubly_curved(&self) -> bool {
-        matches!(self.meridian, Meridian::Round { .. })
+        matches!(self.meridian, Meridian::Round { .. } | Meridian::Tracked { is_round: true })
+    }
+
+    /// Whether `t` turns the sheet about the chart's z.
+    pub fn is_revolved(&self) -> bool {
+        matches!(self.meridian, Meridian::Straight { .. } | Meridian::Round { .. })
     }
 
     /// The curve of constant `t`, by `s`.
@@ -85,16 +106,19 @@ impl Chart {
             let curve = Curve::Line { origin: self.to_world.shift + x * t, direction: y };
             return (curve, Curve::Line { origin: x, direction: Vec3::zeros() });
         }
+        if let Some(tracked) = self.tracked() {
+            return tracked.curve_and_drift(t);
+        }
         let (sin, cos) = t.sin_cos();
         self.meridian_at(sin, cos)
     }
 
-    /// The same on a curved sheet, from the sine and cosine of `t`.
+    /// The same on a revolved sheet, from the sine and cosine of `t`.
     #[inline]
     pub(crate) fn meridian_at(&self, sin: f64, cos: f64) -> (Curve, Curve) {
         let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
         let along = |origin: Vec3, radial: Vec3, up: Vec3| match self.meridian {
-            Meridian::None => Curve::Line { origin, direction: radial },
+            Meridian::None | Meridian::Tracked { .. } => Curve::Line { origin, direction: radial },
             Meridian::Straight { radius, direction } => {
                 Curve::Line { origin: origin + radial * radius, direction: radial * direction.x + up * direction.y }
             }
@@ -105,14 +129,22 @@ impl Chart {
         (along(origin, x * cos + y * sin, z), along(Vec3::zeros(), y * cos - x * sin, Vec3::zeros()))
     }
 
-    /// The curve of constant `s`, by `t`.
-    pub fn parallel(&self, s: f64) -> Curve {
+    /// The curve of constant `s`, by `t`. On a tube it is no line or ellipse.
+    pub fn parallel(&self, s: f64) -> Option<Curve> {
         let (origin, [x, y, z]) = (self.to_world.shift, self.axes());
         if self.is_flat() {
-            return Curve::Line { origin: origin + y * s, direction: x };
+            return Some(Curve::Line { origin: origin + y * s, direction: x });
         }
         let place = self.profile(s);
-        Curve::Ellipse { center: origin + z * place.y, u: x * place.x, v: y * place.x }
+        self.is_revolved().then(|| Curve::Ellipse { center: origin + z * place.y, u: x * place.x, v: y * place.x })
+    }
+
+    /// The values of `t` within a range at which a sheet crosses the curve of constant `s`.
+    pub fn crossings_along(&self, s: f64, range: [f64; 2], sheet: &Sheet) -> Vec<f64> {
+        match self.tracked() {
+            Some(tracked) => tracked.crossings_along(s, range, sheet),
+            None => self.parallel(s).iter().flat_map(|parallel| sheet.crossings(parallel, range)).collect(),
+        }
     }
 
     pub fn point(&self, t: f64, s: f64) -> Vec3 {
@@ -125,36 +157,36 @@ impl Chart {
         let local = self.to_local.point(point);
         let s = match self.meridian {
             Meridian::None => return local.xy(),
+            Meridian::Tracked { .. } => return self.tracked().map_or(local.xy(), |tracked| tracked.coordinates(local)),
             Meridian::Straight { radius, direction } => Vec2::new(local.xy().norm() - radius, local.z).dot(&direction),
             Meridian::Round { major, .. } => local.z.atan2(local.xy().norm() - major),
         };
         Vec2::new(local.y.atan2(local.x), s)
     }
 
-    /// Distance from the axis, and height, in the chart's own frame.
+    /// On a revolved sheet: the distance from the axis, and the height, in the chart's own frame.
     pub fn profile(&self, s: f64) -> Vec2 {
         match self.meridian {
-            Meridian::None => Vec2::zeros(),
+            Meridian::None | Meridian::Tracked { .. } => Vec2::zeros(),
             Meridian::Straight { radius, direction } => Vec2::new(radius, 0.0) + direction * s,
             Meridian::Round { major, minor } => Vec2::new(major + minor * s.cos(), minor * s.sin()),
         }
     }
 
-    /// The area between two values of `s`, for each unit of `t`, in the chart's own frame.
-    pub fn area_between(&self, from: f64, to: f64) -> f64 {
-        match self.meridian {
-            Meridian::None => to - from,
+    /// For each unit of `t`, between two values of `s` and in the chart's own frame: the area, and the flux of the offset
+    /// from `origin` through the outside.
+    pub fn area_and_flux(&self, t: f64, [from, to]: [f64; 2], origin: Vec3) -> (f64, f64) {
+        if let Some(tracked) = self.tracked() {
+            return tracked.area_and_flux(t, [from, to], origin);
+        }
+        let area = match self.meridian {
+            Meridian::None | Meridian::Tracked { .. } => to - from,
             Meridian::Straight { .. } => (to - from) * self.profile((from + to) / 2.0).x,
             Meridian::Round { major, minor } => minor * (major * (to - from) + minor * (to.sin() - from.sin())),
-        }
-    }
-
-    /// Likewise the flux of the offset from `origin`, through the outside of the meridian at `t`.
-    pub fn flux_between(&self, t: f64, [from, to]: [f64; 2], origin: Vec3) -> f64 {
-        let area = self.area_between(from, to);
+        };
         // The integrals of the position along the normal, and of the normal's radial and axial parts.
         let (own, radial, axial) = match self.meridian {
-            Meridian::None => return -origin.z * area,
+            Meridian::None | Meridian::Tracked { .. } => return (area, -origin.z * area),
             Meridian::Straight { radius, direction } => {
                 (radius * direction.y * area, direction.y * area, -direction.x * area)
             }
@@ -168,14 +200,16 @@ impl Chart {
             }
         };
         let (sin, cos) = t.sin_cos();
-        own - (origin.x * cos + origin.y * sin) * radial - origin.z * axial
+        (area, own - (origin.x * cos + origin.y * sin) * radial - origin.z * axial)
     }
 
     /// The values of `s` that lie on the sheet, or `None` if `s` goes right round.
     pub fn s_limits(&self) -> Option<[f64; 2]> {
         match self.meridian {
             Meridian::Straight { radius: 0.0, .. } => Some([0.0, f64::INFINITY]),
-            Meridian::None | Meridian::Straight { .. } => Some([f64::NEG_INFINITY, f64::INFINITY]),
+            Meridian::None | Meridian::Straight { .. } | Meridian::Tracked { .. } => {
+                Some([f64::NEG_INFINITY, f64::INFINITY])
+            }
             Meridian::Round { major: 0.0, .. } => Some([-FRAC_PI_2, FRAC_PI_2]),
             Meridian::Round { major, minor } if major < minor * (1.0 + RELATIVE) => {
                 let limit = (-major / minor).clamp(-1.0, 1.0).acos();
@@ -189,11 +223,16 @@ impl Chart {
     /// borders and the cuts that halve it seldom fall on a model's own faces.
     pub fn window_over(&self, points: impl IntoIterator<Item = Vec3>) -> Window {
         let Aabb { low, high } = Aabb::of_points(points.into_iter().map(|point| self.to_local.point(point)));
+        if let Some(tracked) = self.tracked() {
+            return tracked.window_over(&Aabb { low, high });
+        }
         let least = LEAST_PADDING * (high - low).norm();
         let padded = |low: f64, high: f64| [low - 0.0137 * (high - low) - least, high + 0.0091 * (high - low) + least];
         let [s_low, s_high] = self.s_limits().unwrap_or([0.2345 - PI, 0.2345 + PI]);
         let [from, to] = match self.meridian {
-            Meridian::None => return Window { t: padded(low.x, high.x), s: padded(low.y, high.y) },
+            Meridian::None | Meridian::Tracked { .. } => {
+                return Window { t: padded(low.x, high.x), s: padded(low.y, high.y) };
+            }
             Meridian::Straight { direction, .. } => {
                 let farthest = low.xy().abs().sup(&high.xy().abs()).norm();
                 let top = if direction.x > direction.y { farthest / direction.x } else { f64::INFINITY };
@@ -206,13 +245,16 @@ impl Chart {
 
     /// A slanted box that holds the window.
     pub fn zone(&self, window: &Window) -> Zone {
+        if let Some(tracked) = self.tracked() {
+            return tracked.zone(window);
+        }
         let (middle, half) = ((window.t[0] + window.t[1]) / 2.0, (window.t[1] - window.t[0]) / 2.0);
         let [x, y, z] = self.axes();
         if self.is_flat() {
             let center = self.point(middle, (window.s[0] + window.s[1]) / 2.0);
             return Zone::new(center, [x * half, y * (window.s[1] - window.s[0]) / 2.0, Vec3::zeros()]);
         }
-        let own = Chart { to_world: Motion::IDENTITY, ..*self }.curve(0.0);
+        let own = Chart { to_world: Motion::IDENTITY, tube: None, ..*self }.curve(0.0);
         let span = |axis: Vec3| [-own.reach(-axis, window.s), own.reach(axis, window.s)];
         let ([inner, outer], [low, high]) = (span(Vec3::x()), span(Vec3::z()));
         let nearest = (inner * half.min(PI).cos()).min(outer * half.min(PI).cos());

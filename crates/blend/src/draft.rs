@@ -1,0 +1,61 @@
+//! A filler on its way to becoming a primitive.
+
+use quadra_geometry::{Aabb, Vec3};
+use quadra_solid::{Curve, Joint, Primitive, Zone};
+
+use crate::error::{Failure, Fault};
+use crate::region::{Region, Source, Wall};
+use crate::site::{Link, Site, Support};
+
+pub(crate) struct Draft {
+    /// The blend's own surface.
+    pub face: Wall,
+    pub region: Region,
+    pub bounds: Aabb,
+    /// The sheets that its surface runs on into smoothly, and where.
+    pub joints: Vec<(Source, Curve)>,
+    /// The faces that it covers. Those of one side run on into each other.
+    pub sides: Vec<Vec<Support>>,
+    /// The sharp edges that it covers.
+    pub links: Vec<Link>,
+    pub blamed: Link,
+    /// Points spread through it, or near it.
+    pub probes: Vec<Vec3>,
+    pub width: f64,
+}
+
+impl Draft {
+    /// Fitted to the other features that it meets.
+    pub fn finished(mut self, site: &Site) -> Result<Draft, Failure> {
+        let formula = site.model.pruned(site.model.formula(), &Zone::of_box(&self.bounds));
+        let solid = Region::of(formula.ops());
+        let stock = if self.blamed.is_convex { solid } else { solid.negated() };
+        let mut probes = std::mem::take(&mut self.probes);
+        for side in 0..self.sides.len() {
+            self.trim(site, &stock, side, &mut probes);
+        }
+        self.spare_strays(site, &stock, &probes).ok_or(site.failure(Fault::Intrudes, self.blamed, 0.5))?;
+        Ok(self)
+    }
+
+    /// The primitive of a region, with this one's surface, joints and bounds. Also the source of each of its sheets.
+    pub fn primitive(&self, site: &Site, kind: &'static str, region: &Region) -> (Primitive, Vec<Source>) {
+        let is_same = |a: &Wall, b: &Wall| {
+            a.source.is(&b.source) && a.is_face == b.is_face && (!a.is_face || a.is_inside == b.is_inside)
+        };
+        let partners: Vec<Wall> =
+            self.joints.iter().map(|own| Wall { source: own.0.clone(), is_inside: true, is_face: false }).collect();
+        let mut walls = vec![&self.face];
+        for wall in region.walls().into_iter().chain(&partners) {
+            walls.extend(walls.iter().all(|known| !is_same(known, wall)).then_some(wall));
+        }
+        walls.sort_by_key(|wall| !wall.is_face);
+        let number = |wall: &Wall| walls.iter().position(|known| is_same(known, wall)).unwrap_or_default();
+        let joints =
+            partners.iter().zip(&self.joints).map(|(wall, joint)| Joint { sheet: number(wall), curve: joint.1 });
+        let sheets = walls.iter().map(|wall| wall.source.sheet(site.model).clone()).collect();
+        let faces = walls.iter().filter(|wall| wall.is_face).count();
+        let primitive = Primitive::filler(kind, sheets, faces, &region.formula(&number), joints.collect(), self.bounds);
+        (primitive, walls.iter().map(|wall| wall.source.clone()).collect())
+    }
+}
