@@ -33,6 +33,13 @@ impl Tag {
             _ => self.name(program),
         }
     }
+
+    /// Like [`Tag::quote`], but a `solve` step is only its head, as in `solve coupler, rocker`.
+    pub fn title(&self, program: &Program) -> String {
+        let quoted = self.quote(program);
+        let head = quoted.split_once(" {").map(|(head, _)| head).filter(|head| head.starts_with("solve "));
+        head.map_or_else(|| quoted.clone(), str::to_owned)
+    }
 }
 
 #[derive(Clone, Debug)]

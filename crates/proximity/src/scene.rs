@@ -41,13 +41,19 @@ impl<'a> Scene<'a> {
         Ok(Some(if meet { 0.0 } else { across.norm() }))
     }
 
+    /// The point of the handle and the point of the target that are nearest to each other, unless they overlap.
+    pub fn nearest_points(&self) -> Result<Option<[Vec3; 2]>, SolidError> {
+        let Some(contact) = self.first_contact() else { return Ok(None) };
+        Ok((!self.share_volume(&Motion::IDENTITY)?).then(|| [contact.on_handle - contact.shift, contact.on_target]))
+    }
+
     /// How they stand once the handle has made the rigid `motion`.
     pub fn standing(&self, motion: &Motion) -> Result<Standing, SolidError> {
         if self.is_buried(motion) {
             return Ok(Standing::Overlapping);
         }
         let nearest = self.nearest(motion, self.gap + self.slack, (self.gap - self.slack).max(self.slack));
-        Ok(match nearest.map(|across| across.norm()) {
+        Ok(match nearest.map(|contact| contact.shift.norm()) {
             Some(distance) if distance < self.gap - self.slack => Standing::Overlapping,
             _ if self.share_volume(motion)? => Standing::Overlapping,
             Some(_) => Standing::Touching,
@@ -57,6 +63,10 @@ impl<'a> Scene<'a> {
 
     /// From the handle to the target, between the nearest two points where their boundaries face each other.
     pub(crate) fn shortest_way(&self) -> Option<Vec3> {
+        self.first_contact().map(|contact| contact.shift)
+    }
+
+    fn first_contact(&self) -> Option<Contact> {
         let (a, b) = (&self.handle.bounds, &self.target.bounds);
         let (least, most) = (a.diagonal().min(b.diagonal()), a.union(b).diagonal());
         let limits =
@@ -64,8 +74,8 @@ impl<'a> Scene<'a> {
         limits.take_while(|_| least > 0.0).find_map(|limit| self.nearest(&Motion::IDENTITY, limit, self.slack))
     }
 
-    /// The shortest way across, if it is within `limit`. The search ends at the first that is shorter than `enough`.
-    pub(crate) fn nearest(&self, motion: &Motion, mut limit: f64, enough: f64) -> Option<Vec3> {
+    /// The contact after the shortest shift, if that is within `limit`. The search ends at one within `enough`.
+    pub(crate) fn nearest(&self, motion: &Motion, mut limit: f64, enough: f64) -> Option<Contact> {
         let back = motion.inverse();
         let mut best = None;
         for (least, elements) in self.pairs_within(motion, limit) {
@@ -75,7 +85,7 @@ impl<'a> Scene<'a> {
             for contact in self.solve(elements, motion, 0.0, |pair| pair.approaches(limit + self.stray(elements))) {
                 let on_handle = back.point(contact.on_handle - contact.shift);
                 if contact.shift.norm() <= limit && self.is_real(elements, on_handle, contact.on_target) {
-                    (best, limit) = (Some(contact.shift), contact.shift.norm());
+                    (limit, best) = (contact.shift.norm(), Some(contact));
                 }
             }
         }

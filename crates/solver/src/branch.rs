@@ -7,10 +7,9 @@ use nalgebra::{DMatrix, Quaternion};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::model::op::Op;
 use crate::model::relation::Role;
 use crate::model::system::{ConstraintId, ObjectKind};
-use crate::model::tape::{Instruction, Sides};
+use crate::model::tape::Sides;
 use crate::network::{Network, Row};
 use crate::plan::cluster::Clusters;
 use crate::plan::{Plan, Step};
@@ -58,23 +57,44 @@ pub struct Change {
 }
 
 impl Branch {
+    /// With all its equations, so that the answer of any other plan can be compared with it.
     pub(crate) fn new(network: &Network, clusters: &Clusters, values: &[f64]) -> Branch {
+        let mut branch = Branch::of_rows(network, clusters, values, &vec![true; network.rows.len()]);
+        let places = (0..).zip(&branch.readings).filter_map(|(row, reading)| Some((reading.as_ref()?.place, row)));
+        branch.rows = places.collect();
+        branch
+    }
+
+    /// With only what [`Branch::change_from`] asks of the later of two answers.
+    pub(crate) fn of_choices(network: &Network, clusters: &Clusters, plan: &Plan) -> Branch {
+        let mut is_wanted = vec![false; network.rows.len()];
+        plan.steps.iter().filter(|step| has_choice(step)).flat_map(deciding).for_each(|row| is_wanted[row] = true);
+        Branch::of_rows(network, clusters, &plan.values, &is_wanted)
+    }
+
+    fn of_rows(network: &Network, clusters: &Clusters, values: &[f64], is_wanted: &[bool]) -> Branch {
         let kind = |row: &Row| {
             matches!(row.role, Role::Counted | Role::Spare | Role::Hint)
                 .then_some((row.constraint, row.role == Role::Hint))
         };
-        let mut counts: FxHashMap<_, (u32, u32)> = FxHashMap::default();
-        network.rows.iter().filter_map(kind).for_each(|kind| counts.entry(kind).or_default().1 += 1);
-        let read = |row: &Row| {
-            let kind = kind(row)?;
-            let (done, count) = counts.get_mut(&kind)?;
-            *done += 1;
-            let (slopes, sides) = (slopes(network, clusters, row, values), sides(network, row, values));
-            Some(Reading { place: (kind.0, kind.1, *done, *count), slopes, levers: levers(network, row), sides })
+        let cell = |(constraint, is_hint): (Option<ConstraintId>, bool)| {
+            2 * constraint.map_or(0, |id| id + 1) + usize::from(is_hint)
         };
-        let readings: Vec<_> = network.rows.iter().map(read).collect();
-        let rows = (0..).zip(&readings).filter_map(|(row, reading)| Some((reading.as_ref()?.place, row))).collect();
-        Branch { readings, rows, has_clusters: !clusters.leaders.is_empty() }
+        let mut counts = vec![(0, 0); 2 * network.system.constraints.len() + 2];
+        network.rows.iter().filter_map(kind).for_each(|kind| counts[cell(kind)].1 += 1);
+        let read = |(row, &is_wanted): (&Row, &bool)| {
+            let kind = kind(row)?;
+            let (done, count) = &mut counts[cell(kind)];
+            *done += 1;
+            is_wanted.then(|| Reading {
+                place: (kind.0, kind.1, *done, *count),
+                slopes: slopes(network, clusters, row, values),
+                levers: levers(network, row),
+                sides: sides(network, row, values),
+            })
+        };
+        let readings = network.rows.iter().zip(is_wanted).map(read).collect();
+        Branch { readings, rows: FxHashMap::default(), has_clusters: !clusters.leaders.is_empty() }
     }
 
     fn counterpart(&self, reading: &Reading) -> Option<&Reading> {
@@ -84,10 +104,8 @@ impl Branch {
     /// `plan` is the one that gave this solution.
     pub(crate) fn change_from(&self, old: &Branch, plan: &Plan) -> Change {
         let mut change = Change { turn: 0.0, flipped: None, is_complete: !self.has_clusters };
-        // A step that has only one solution cannot take a wrong one.
-        for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| step.placed.has_others || step.loose) {
-            let rows = step.rows.iter().filter(|row| !step.spent.contains(row));
-            let readings = rows.filter_map(|&row| self.readings[row as usize].as_ref());
+        for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| has_choice(step)) {
+            let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
             let pairs: Vec<_> = readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
             change.is_complete &= pairs.len() == readings.count();
             // The rows of one constraint go together, since they may be the coordinates of one vector.
@@ -99,20 +117,28 @@ impl Branch {
     }
 }
 
+/// A step that has only one solution cannot take a wrong one.
+fn has_choice(step: &Step) -> bool {
+    step.placed.has_others || step.loose
+}
+
+fn deciding(step: &Step) -> impl Iterator<Item = usize> + Clone {
+    step.rows.iter().filter(|row| !step.spent.contains(row)).map(|&row| row as usize)
+}
+
 /// The angle between the new and the old slopes of some rows by these variables, in degrees.
 fn turn(pairs: &[[&Reading; 2]], variables: &[u32]) -> f64 {
-    let product = |a: usize, b: usize| -> f64 {
-        let own = pairs.iter().flat_map(|pair| pair[a].slopes.iter().map(move |slope| (slope, pair[b])));
-        let own =
-            own.filter(|(slope, other)| variables.binary_search(&slope.0).is_ok() && !other.levers.contains(&slope.0));
-        own.map(|(slope, other)| slope.1 * other.slope(slope.0)).sum()
-    };
-    let (new, old) = (product(0, 0), product(1, 1));
-    if new.min(old) > TOUCHING {
-        (product(0, 1) / (new * old).sqrt()).clamp(-1.0, 1.0).acos().to_degrees()
-    } else {
-        0.0
+    let (mut new, mut old, mut both) = (0.0, 0.0, 0.0);
+    for [now, before] in pairs {
+        let counts = |slope: &&(u32, f64)| variables.binary_search(&slope.0).is_ok();
+        for &(variable, slope) in now.slopes.iter().filter(counts) {
+            new += if now.levers.contains(&variable) { 0.0 } else { slope * slope };
+            both += if before.levers.contains(&variable) { 0.0 } else { slope * before.slope(variable) };
+        }
+        let earlier = before.slopes.iter().filter(counts).filter(|slope| !before.levers.contains(&slope.0));
+        old += earlier.map(|slope| slope.1 * slope.1).sum::<f64>();
     }
+    if f64::min(new, old) > TOUCHING { (both / f64::sqrt(new * old)).clamp(-1.0, 1.0).acos().to_degrees() } else { 0.0 }
 }
 
 /// Whether the new readings of a step's rows show another side than the old, or cross in the other sense.
@@ -127,7 +153,15 @@ fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> bool {
     if height < width || width > MOST_VARIABLES {
         return false;
     }
-    let [new, old] = [0, 1].map(|k| DMatrix::from_fn(height, width, |i, j| pairs[i][k].slope(step.variables[j])));
+    let [new, old] = [0, 1].map(|k| {
+        let mut matrix = DMatrix::zeros(height, width);
+        for (i, pair) in pairs.iter().enumerate() {
+            for &(variable, slope) in pair[k].slopes.iter() {
+                step.variables.binary_search(&variable).into_iter().for_each(|j| matrix[(i, j)] = slope);
+            }
+        }
+        matrix
+    });
     let pivots = new.tr_mul(&old).full_piv_lu();
     let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
     crosses && pivots.determinant() < 0.0
@@ -167,11 +201,8 @@ fn levers(network: &Network, row: &Row) -> SmallVec<[u32; 4]> {
 }
 
 fn sides(network: &Network, row: &Row, values: &[f64]) -> SmallVec<[i8; 8]> {
-    let mut slots = None;
-    let side = |instruction: &Instruction| {
-        let Instruction::Apply { op: Op::Abs, args, .. } = instruction else { return None };
-        let signed = slots.get_or_insert_with(|| row.tape.run(values, Sides::TRUE))[args[0] as usize];
-        Some(if signed.abs() <= ON_THE_LINE * network.extent { 0 } else { signed.signum() as i8 })
-    };
-    row.tape.code.iter().filter_map(side).collect()
+    let mut sides = SmallVec::new();
+    let side = |signed: f64| if signed.abs() <= ON_THE_LINE * network.extent { 0 } else { signed.signum() as i8 };
+    row.tape.read_sides(values, |_, signed| sides.push(side(signed)));
+    sides
 }

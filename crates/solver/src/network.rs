@@ -227,7 +227,8 @@ impl Network {
     /// The sides that `rows` show at `values`.
     pub fn sides(&self, rows: &[u32], values: &[f64]) -> Sides {
         let mut sides = Vec::new();
-        rows.iter().for_each(|&row| self.row(row).tape.read_sides(values, &mut sides));
+        let mut note = |key: u64, shown: f64| sides.push((key, if shown < 0.0 { -1.0 } else { 1.0 }));
+        rows.iter().for_each(|&row| self.row(row).tape.read_sides(values, &mut note));
         sides.sort_unstable_by_key(|side| side.0);
         sides.dedup_by_key(|side| side.0);
         Sides(sides)

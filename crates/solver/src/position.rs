@@ -2,10 +2,8 @@
 
 use quadra_geometry::{Mat3, Motion, Vec3};
 
-use crate::model::expr::{Expr, Term};
-use crate::model::op::Op;
+use crate::model::expr::Expr;
 use crate::model::system::{Body, motion_of};
-use crate::model::tape::{Sides, Tape};
 use crate::model::vector::Vector;
 
 /// A value for each unknown of a [`System`](crate::System).
@@ -21,14 +19,7 @@ impl Position {
 
     /// `formula` is in the unknowns of the same system.
     pub fn number(&self, formula: &Expr) -> f64 {
-        let value = match &formula.0 {
-            Term::Known(value) => *value,
-            Term::Node(node) => match node.op {
-                Op::Variable(index) => self.values[index as usize],
-                _ => Tape::new(formula).value(&self.values, Sides::TRUE),
-            },
-        };
-        value + 0.0
+        formula.value(&self.values) + 0.0
     }
 
     pub fn point(&self, point: &Vector) -> Vec<f64> {

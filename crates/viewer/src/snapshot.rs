@@ -197,6 +197,12 @@ impl Snapshot {
         Some(face.instance()?.path()).filter(|path| !path.is_empty() && !path.contains(' '))
     }
 
+    /// It may take a while to find the cuts that remove nothing.
+    pub(crate) fn notes(&self) -> Vec<Problem> {
+        let cuts = self.evaluation.idle_cuts(&self.outputs);
+        self.evaluation.notes().into_iter().chain(&cuts).map(|raw| Problem::new(raw, self.program())).collect()
+    }
+
     /// The parts of assemblies that overlap, by their places in the scene, each pair with a warning.
     pub(crate) fn clashes(&self) -> Vec<([usize; 2], Problem)> {
         let (mut clashes, mut first) = (Vec::new(), 0);

@@ -52,7 +52,7 @@ impl Solve<'_> {
         }
         let now = self.model().read(&unknown.value, position)?;
         let [new, old] = [now, self.model().guess(unknown)?].map(|value| self.digits(false).value(&value));
-        Ok((new != old).then(|| format!("~{new}")))
+        Ok((new != old || change.is_forced).then(|| format!("~{new}")))
     }
 
     /// Of a list of figures after one `~`, each that is not frozen gets its own.

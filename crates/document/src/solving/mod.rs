@@ -1,12 +1,15 @@
 //! Edits to a `solve`, be it a block of unknowns or a step that moves parts.
 
 mod copying;
+mod defaults;
 mod deleting;
 mod freeing;
 mod guesses;
 mod literal;
 mod paths;
 mod poses;
+
+pub use defaults::{NewDefault, set_default};
 
 use crate::draft::{Draft, Edit};
 use crate::statements::definition;
@@ -32,6 +35,8 @@ struct Change {
     settled: HashSet<ObjectId>,
     /// And for every unknown that has a `~` to itself, whose new guess takes no more text than the old.
     settles_all: bool,
+    /// Even where the `solve` started from there, as it does from a waypoint whatever its guesses are.
+    is_forced: bool,
     /// These are no longer unknown.
     frozen: HashSet<ObjectId>,
 }
@@ -128,7 +133,7 @@ impl<'a> Solve<'a> {
 
     fn settling(&self, objects: &[ObjectId]) -> Change {
         let settled = self.model().tied_to(objects).into_iter().chain(objects.iter().copied()).collect();
-        Change { settled, settles_all: true, frozen: HashSet::new() }
+        Change { settled, settles_all: true, ..Change::default() }
     }
 
     fn rewriting(&self, position: &Position, change: &Change) -> Result<Vec<Edit>> {

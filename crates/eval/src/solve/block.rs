@@ -278,25 +278,41 @@ fn work_out(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, 
     let is_as_drawn = changed.is_empty() || ev.dragged.is_some();
     let effort = if is_as_drawn { Effort::Diagnosis } else { Effort::Glance };
     let (mut solution, mut loss) = (open.solve(ev, effort, earlier.as_deref()), None);
+    let mut strayed = if changed.is_empty() && ev.dragged.is_none() { solution.strayed() } else { Vec::new() };
     if !is_as_drawn {
-        let direct = Trace::new(&open, solution);
-        let course = branch::course(ev, key, &changed, &direct);
-        solution = direct.solution;
+        let read_again = |ev: &mut Evaluator, start: Option<Pose>| {
+            // The last reading is taken back, so that nothing in it is reported twice.
+            let (effects, [diagnostics, checks, steps, solves]) = (&mut ev.frame.effects, before);
+            effects.diagnostics.truncate(diagnostics);
+            effects.checks.truncate(checks);
+            effects.steps.truncate(steps);
+            effects.solves.truncate(solves);
+            ev.frame.solve.way.reached.clone_from(&reached);
+            if !matches!(purpose, Purpose::Block) {
+                ev.frame.steps.forget_stated();
+            }
+            read(ev, purpose, block, env, start)
+        };
+        let mut best = Trace::new(&open, solution);
+        strayed = branch::strayed(ev, key, &best);
+        let mut course = branch::course(ev, key, &changed, &best);
+        if let Course::Between(waypoints) = &course {
+            (open, definitions) = read_again(ev, Some(waypoints.pose()))?;
+            let solution = open.solve(ev, effort, None);
+            let guided = Trace::new(&open, solution);
+            if waypoints.lead_to(&guided) {
+                best = guided;
+            } else {
+                (open, definitions) = read_again(ev, None)?;
+                course = branch::walked(ev, key, &changed, &best);
+            }
+        }
+        solution = best.solution;
         match course {
-            Course::Direct => {}
+            Course::Direct | Course::Between(_) => {}
             Course::Lost(why) => loss = Some(why),
             Course::From(pose) => {
-                // The first reading is taken back, so that nothing in it is reported twice.
-                let (effects, [diagnostics, checks, steps, solves]) = (&mut ev.frame.effects, before);
-                effects.diagnostics.truncate(diagnostics);
-                effects.checks.truncate(checks);
-                effects.steps.truncate(steps);
-                effects.solves.truncate(solves);
-                ev.frame.solve.way.reached = reached;
-                if open.is_step {
-                    ev.frame.steps.forget_stated();
-                }
-                (open, definitions) = read(ev, purpose, block, env, Some(pose))?;
+                (open, definitions) = read_again(ev, Some(pose))?;
                 solution = open.solve(ev, Effort::Diagnosis, None);
             }
         }
@@ -305,7 +321,7 @@ fn work_out(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, 
     ev.pause(tag.span)?;
     ev.spend(solution.effort() / 4, tag.span)?;
     let mut model = Model::new(tag, open, definitions, solution);
-    model.loss = loss;
+    (model.loss, model.strayed) = (loss, strayed);
     Ok(model)
 }
 

@@ -11,7 +11,7 @@ use std::fmt::Write;
 const MOST_STEPS: usize = 200;
 
 impl Model {
-    /// What to call each object: the definition that is just that, else its place in the script.
+    /// What to call each object: the definition that is just that, else its text.
     pub fn names(&self, program: &Program) -> Vec<String> {
         let system = self.solution.system();
         let mut names: Vec<Option<String>> = vec![None; system.object_count()];
@@ -41,14 +41,14 @@ impl Model {
                     ),
                 }
             }
-            let place = || format!("~ at {}", Tag { label: None, span: unknown.span }.name(program));
+            let place = || Tag { label: None, span: unknown.span }.quote(program);
             unknown.objects.clone().for_each(|object| _ = names[object].get_or_insert_with(place));
         }
         for (angle, tag) in &self.hinges {
             system
                 .objects_in([angle])
                 .iter()
-                .for_each(|&own| names[own] = Some(format!("{}.angle", tag.name(program))));
+                .for_each(|&own| names[own] = Some(format!("{}.angle", tag.quote(program))));
         }
         self.parts.iter().for_each(|(instance, body)| names[body.object] = Some(instance.path()));
         names.into_iter().map(Option::unwrap_or_default).collect()
@@ -192,7 +192,7 @@ fn constraint_names(model: &Model, constraints: &[usize], program: &Program) -> 
 pub fn plan_text(record: &Record, program: &Program) -> String {
     let model = &record.model;
     let (names, stages) = (model.names(program), model.solution.stages());
-    let mut text = format!("plan of `{}`\n", record.tag.name(program));
+    let mut text = format!("plan of `{}`\n", record.tag.title(program));
     for (follower, leader) in model.solution.clusters().take(MOST_STEPS) {
         let _ = writeln!(text, "  `{}` moves as one with `{}`", names[follower], names[leader]);
     }
@@ -227,7 +227,7 @@ pub fn graphviz(records: &[&Record], program: &Program) -> String {
         String::from("digraph plan {\n  node [shape=box, style=\"rounded,filled\", fontname=\"sans-serif\"];\n");
     for (index, record) in records.iter().enumerate() {
         let (model, names) = (&record.model, record.model.names(program));
-        let _ = writeln!(text, "  subgraph cluster_{index} {{\n    label={};", quoted(&record.tag.name(program)));
+        let _ = writeln!(text, "  subgraph cluster_{index} {{\n    label={};", quoted(&record.tag.title(program)));
         for (number, stage) in model.solution.stages().iter().enumerate() {
             let lines =
                 [subject(model, stage, &names), constraint_names(model, &stage.constraints, program), method(stage)];

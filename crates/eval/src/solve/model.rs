@@ -93,6 +93,8 @@ pub struct Model {
     pub(super) hinges: Vec<(quadra_solver::Expr, Tag)>,
     /// Why the answer that the guesses show could not be kept, if it could not.
     pub(super) loss: Option<super::branch::Loss>,
+    /// The constraints of a side that the answer has and the guesses do not show.
+    pub(super) strayed: Vec<ConstraintId>,
     home: Home,
     redundant: OnceLock<Vec<ConstraintId>>,
     free: OnceLock<Vec<ObjectId>>,
@@ -117,6 +119,7 @@ impl Model {
             tracker,
             hinges,
             loss: None,
+            strayed: Vec::new(),
             home,
             redundant,
             free,
@@ -137,6 +140,25 @@ impl Model {
     /// The size of the figure.
     pub fn extent(&self) -> f64 {
         self.solution.extent()
+    }
+
+    /// Whether it has an answer, with the sides that its guesses show.
+    pub fn is_as_drawn(&self) -> bool {
+        let is_solved = *self.solution.status() == Status::Solved;
+        is_solved && self.loss.is_none() && self.strayed.is_empty() && !self.solution.changed_sides()
+    }
+
+    /// How far its answer is from that of the same `solve` in another evaluation, as a share of the figure.
+    pub fn distance_from(&self, other: &Model) -> f64 {
+        let ([own, others], parts) = ([self, other].map(|of| of.tracker.pose(of.position())), self.tracker.lifts.len());
+        let shift = own.without_arms(parts).distance(&others.without_arms(parts)) / self.extent();
+        shift.max(own.turn_since(&others, parts).to_radians())
+    }
+
+    /// Whether it is plainly on the branch of an `earlier` answer, from which only a dimension has changed.
+    pub fn is_like(&self, earlier: &Model) -> bool {
+        let change = self.solution.change(&self.solution.choices(), &earlier.solution.branch());
+        change.flipped.is_none() && change.turn <= super::branch::ALIKE
     }
 
     /// How many steps of the plan the last evaluation had to carry out.

@@ -78,6 +78,12 @@ impl Pose {
         differences.fold(if self.0.len() == other.0.len() { 0.0 } else { f64::INFINITY }, f64::max)
     }
 
+    /// With only the centre of each of so many parts, since its other two points depend on its size.
+    pub fn without_arms(&self, parts: usize) -> Pose {
+        let is_kept = |&(index, _): &(usize, &f64)| index >= PART * parts || index % PART < 3;
+        Pose(self.0.iter().enumerate().filter(is_kept).map(|(_, number)| *number).collect())
+    }
+
     /// Further along the way from `earlier` to this, by `share` of that way.
     pub fn extended(&self, earlier: &Pose, share: f64) -> Pose {
         Pose(self.0.iter().zip(&earlier.0).map(|(now, before)| now + share * (now - before)).collect())

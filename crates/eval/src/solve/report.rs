@@ -53,7 +53,8 @@ pub(super) fn diagnose(ev: &mut Evaluator, record: &Record) {
                 .at(model.tag.span)
                 .help("if it is the answer that you want, move the guesses nearer to it")
         }
-        quadra_solver::Status::Solved => return,
+        quadra_solver::Status::Solved if model.strayed.is_empty() => return,
+        quadra_solver::Status::Solved => on_another_side(ev, model),
         quadra_solver::Status::Conflict(conflict) => in_conflict(ev, record, conflict),
         quadra_solver::Status::Unsolved(constraints) => {
             let tags = tags(&ev.program, &model.constraints, constraints);
@@ -70,6 +71,14 @@ pub(super) fn diagnose(ev: &mut Evaluator, record: &Record) {
 
 fn subject(model: &Model) -> String {
     model.tag.label.map_or("this `solve`".into(), |name| format!("`{name}`"))
+}
+
+fn on_another_side(ev: &mut Evaluator, model: &Model) -> Diagnostic {
+    let tags = tags(&ev.program, &model.constraints, &model.strayed);
+    let names = wording::listed(tags.iter().map(|&tag| ev.name_of(tag)).collect::<Vec<_>>(), "and");
+    Diagnostic::note(format!("the answer of {} is not on the side that its guesses show, for {names}", subject(model)))
+        .at(tags.last().map_or(model.tag.span, |tag| tag.span))
+        .help("the guesses may be too rough to show the figure; move them nearer to the answer that you want")
 }
 
 fn in_conflict(ev: &mut Evaluator, record: &Record, conflict: &Conflict) -> Diagnostic {

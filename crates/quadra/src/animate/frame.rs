@@ -6,6 +6,7 @@ use crate::{Diagnostic, Report, Script};
 use quadra_eval::{Error, Result, Session, Setting, Shape, Value, solve, steps, wording};
 use quadra_formats::tables::Cell;
 use quadra_geometry::Vec3;
+use quadra_proximity::Scene;
 use quadra_render::Part;
 use quadra_syntax::{Name, Severity, Span};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -50,6 +51,8 @@ pub(super) struct Frame {
     pub points: Vec<Option<Vec3>>,
     /// For each pair of parts.
     pub gaps: Vec<Option<f64>>,
+    /// Each with where it points, which tells the same one in another frame.
+    pub notes: Vec<(Option<Span>, Diagnostic)>,
     /// A flag names something that is no point, or no part.
     pub misuse: Option<quadra_syntax::Diagnostic>,
 }
@@ -99,7 +102,8 @@ impl<'a> Subject<'a> {
         result
     }
 
-    pub(super) fn frame(&self, value: Cell, is_drawn: bool) -> Frame {
+    pub(super) fn frame(&self, index: u64, is_drawn: bool) -> Frame {
+        let value = self.sweep.cell(index);
         self.at(&value, |session, report| {
             let mut misuse = None;
             let mut noted = |error: Error| {
@@ -108,13 +112,18 @@ impl<'a> Subject<'a> {
                 }
             };
             let points = self.traces.iter().map(|text| point(session, text).map_err(&mut noted).ok()).collect();
-            let gaps = self.pairs.iter().map(|pair| gap(session, report, pair).map_err(&mut noted).ok()).collect();
+            let gaps =
+                self.pairs.iter().map(|pair| gap(session, report, pair, clearance).map_err(&mut noted).ok()).collect();
             if is_drawn && report.outputs.is_empty() {
                 noted(Error::new("the script has no output to draw").help("name the solid with `output name`"));
             }
             let parts = if is_drawn { parts(report) } else { Ok(Vec::new()) };
             let parts = report.note(parts).unwrap_or_default();
-            Frame { value: value.clone(), faults: faults(report, |_| true), parts, points, gaps, misuse }
+            // It takes a search to find the cuts that remove nothing, so only one frame has it.
+            let cuts = if index == 0 { report.evaluation.idle_cuts(&report.outputs) } else { Vec::new() };
+            let notes =
+                report.evaluation.notes().into_iter().chain(&cuts).map(|raw| (raw.span, report.placed(raw))).collect();
+            Frame { value: value.clone(), faults: faults(report, |_| true), parts, points, gaps, notes, misuse }
         })
     }
 
@@ -125,7 +134,13 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn gap(&self, value: f64, pair: usize) -> Option<f64> {
-        self.at(&Cell::Number(value), |session, report| gap(session, report, &self.pairs[pair]).ok())
+        self.at(&Cell::Number(value), |session, report| gap(session, report, &self.pairs[pair], clearance).ok())
+    }
+
+    /// The point of each part that is nearest to the other, unless they overlap.
+    pub(super) fn nearest_points(&self, value: &Cell, pair: usize) -> Option<[Vec3; 2]> {
+        let points = |scene: &Scene| Ok(scene.nearest_points()?);
+        self.at(value, |session, report| gap(session, report, &self.pairs[pair], points).ok()?)
     }
 }
 
@@ -163,7 +178,7 @@ fn faults(report: &mut Report, is_wanted: impl Fn(&Body) -> bool) -> Vec<Fault> 
         let (kind, name, span) = match (check, stuck) {
             (Some(check), _) => (Kind::Check, check.message.clone(), raw.span),
             _ if raw.severity != Severity::Error => (Kind::Warning, raw.message.clone(), raw.span),
-            (_, Some(tag)) => (Kind::NoSolution, tag.name(program), Some(tag.span)),
+            (_, Some(tag)) => (Kind::NoSolution, tag.title(program), Some(tag.span)),
             _ => (Kind::Error, raw.message.clone(), raw.span),
         };
         faults.push(Fault { kind, names: vec![name], parts: Vec::new(), diagnostic: Some(diagnostic), span });
@@ -188,8 +203,12 @@ fn point(session: &mut Session, text: &str) -> Result<Vec3> {
     value.get().ok_or_else(|| value.mismatch(&format!("`--trace {text}` needs a point")))
 }
 
-/// Each is a part of an output, by the name that reports give it, or else an expression for a solid.
-fn gap(session: &mut Session, report: &Report, pair: &[String; 2]) -> Result<f64> {
+fn clearance(scene: &Scene) -> Result<f64> {
+    scene.clearance()?.ok_or(Error::Reported)
+}
+
+/// Measures between two parts. Each is a part of an output, by the name that reports give it, or else an expression for a solid.
+fn gap<T>(session: &mut Session, report: &Report, pair: &[String; 2], measure: fn(&Scene) -> Result<T>) -> Result<T> {
     let all = bodies(&report.outputs)?;
     if report.errors_beyond_checks().next().is_some() {
         return Err(Error::Reported);
@@ -204,5 +223,5 @@ fn gap(session: &mut Session, report: &Report, pair: &[String; 2]) -> Result<f64
         Ok::<_, Error>(quadra_proximity::Body::new(&shape.ok_or_else(missing)?.solid(), None)?)
     };
     let (a, b) = (body(&pair[0])?, body(&pair[1])?);
-    quadra_proximity::Scene::new(&a, &b, 0.0).clearance()?.ok_or(Error::Reported)
+    measure(&Scene::new(&a, &b, 0.0))
 }

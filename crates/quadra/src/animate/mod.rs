@@ -15,7 +15,9 @@ use frame::{Fault, Frame, Kind};
 use indicatif::ProgressBar;
 use quadra_eval::{Error, Result};
 use quadra_formats::tables::Cell;
+use quadra_geometry::Vec3;
 use rayon::prelude::*;
+use std::collections::HashSet;
 
 /// A value between two frames is found to this share of their spacing, and printed to ten times that.
 const PRECISION: f64 = 1e-4;
@@ -35,6 +37,8 @@ struct Approach {
     parts: [String; 2],
     distance: f64,
     at: Cell,
+    /// The point of each that is nearest to the other there, unless they overlap.
+    points: Option<[Vec3; 2]>,
 }
 
 pub struct Motion {
@@ -51,7 +55,7 @@ impl Motion {
     pub fn study(subject: &Subject, is_drawn: bool, progress: &ProgressBar) -> Result<Motion> {
         progress.set_message("solving");
         let frame = |index: u64| {
-            let frame = subject.frame(subject.sweep.cell(index), is_drawn);
+            let frame = subject.frame(index, is_drawn);
             progress.inc(1);
             frame
         };
@@ -76,6 +80,16 @@ impl Motion {
     /// As for one run, parts that interfere are reported but are no failure, unless it is `strict`.
     pub fn is_ok(&self, strict: bool) -> bool {
         self.ranges.iter().all(|range| !strict && matches!(range.fault.kind, Kind::Interference | Kind::Warning))
+    }
+
+    /// Each as the first frame that has it words it.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        let (mut seen, mut notes) = (HashSet::new(), Vec::new());
+        for frame in &self.frames {
+            notes.extend(frame.notes.iter().filter(|note| !seen.contains(&note.0)).map(|note| note.1.clone()));
+            seen.extend(frame.notes.iter().map(|note| note.0));
+        }
+        notes
     }
 
     /// For each fault, what its first frame said.
@@ -145,17 +159,18 @@ fn approach(subject: &Subject, frames: &[Frame], pair: usize) -> Option<Approach
     let mut dips: Vec<usize> = (0..frames.len()).filter(is_dip).collect();
     dips.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
     let (mut distance, mut at) = dips.first().map(|&index| (gap(index), frames[index].value.clone()))?;
+    let mut exactly = at.clone();
     for &dip in dips.iter().take(if distance > 0.0 { MOST_DIPS } else { 0 }) {
         let beside = [dip.saturating_sub(1), (dip + 1).min(frames.len() - 1)].map(|index| &frames[index].value);
         if let [&Cell::Number(low), &Cell::Number(high)] = beside {
             let (value, least) = least_between(low, high, |value| subject.gap(value, pair).unwrap_or(f64::INFINITY));
             // A gap that only rounding makes smaller stays with its frame.
             if least < distance * (1.0 - 1e-9) {
-                (distance, at) = (least, rounded(value, high - low));
+                (distance, at, exactly) = (least, rounded(value, high - low), Cell::Number(value));
             }
         }
     }
-    Some(Approach { parts: subject.pairs[pair].clone(), distance, at })
+    Some(Approach { parts: subject.pairs[pair].clone(), distance, at, points: subject.nearest_points(&exactly, pair) })
 }
 
 /// Where a function with one dip is least, and its value there, by golden sections.

@@ -1,9 +1,10 @@
 //! What `quadra animate` prints. The JSON's fields are a promise to users: add to them, but never change one.
 
-use super::{Fault, Kind, Motion, Range};
+use super::{Approach, Fault, Kind, Motion, Range};
 use crate::report::json;
 use quadra_eval::{Value, wording};
 use quadra_formats::tables::Cell;
+use quadra_geometry::Vec3;
 use serde_json::{Value as Json, json};
 use std::path::Path;
 
@@ -28,6 +29,12 @@ fn short(number: f64) -> f64 {
     format!("{number:.6e}").parse().unwrap_or(number)
 }
 
+/// To five digits of its largest coordinate.
+fn place(point: Vec3) -> String {
+    let decimals = (4.0 - point.amax().max(1e-6).log10().floor()).max(0.0) as usize;
+    wording::vector(point.map(|x| format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0).as_slice())
+}
+
 pub fn summary(motion: &Motion, written: Option<&Path>) -> String {
     let Motion { name, frames, .. } = motion;
     let span = |first: &Cell, last: &Cell| match first == last {
@@ -49,10 +56,11 @@ pub fn summary(motion: &Motion, written: Option<&Path>) -> String {
     }
     for approach in &motion.approaches {
         let ([a, b], at) = (&approach.parts, span(&approach.at, &approach.at));
-        rows.push((
-            "gap",
-            format!("{a} and {b} come within {} mm, at {at}", wording::number(short(approach.distance))),
-        ));
+        let gap = wording::number(short(approach.distance));
+        rows.push(("gap", format!("{a} and {b} come within {gap} mm, at {at}")));
+        if let Some([on_a, on_b]) = approach.points.map(|points| points.map(place)) {
+            rows.push(("", format!("between {on_a} on {a} and {on_b} on {b}")));
+        }
     }
     rows.extend(written.map(|path| ("wrote", path.display().to_string())));
     rows.iter().map(|(heading, text)| format!("{heading:<8}{text}\n")).collect()
@@ -79,7 +87,10 @@ pub fn json(motion: &Motion, is_ok: bool) -> Json {
         let path = motion.frames.iter().map(|frame| frame.points[index].map(|point| json::numbers(point.as_slice())));
         json!({"point": point, "path": path.collect::<Vec<_>>()})
     };
-    let gaps = motion.approaches.iter().map(|a| json!({"parts": a.parts, "least": a.distance, "at": value(&a.at)}));
+    let gaps = motion.approaches.iter().map(|Approach { parts, distance, at, points }| {
+        let points = points.map(|points| points.map(|point| json::numbers(point.as_slice())));
+        json!({"parts": parts, "least": distance, "at": value(at), "points": points})
+    });
     json!({
         "ok": is_ok,
         "parameter": motion.name,
@@ -88,5 +99,6 @@ pub fn json(motion: &Motion, is_ok: bool) -> Json {
         "clearances": gaps.collect::<Json>(),
         "traces": motion.traces.iter().enumerate().map(trace).collect::<Json>(),
         "diagnostics": motion.diagnostics().iter().map(json::diagnostic).collect::<Json>(),
+        "notes": motion.notes().iter().map(json::diagnostic).collect::<Json>(),
     })
 }

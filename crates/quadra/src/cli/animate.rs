@@ -97,7 +97,7 @@ impl Arguments {
             print(&format!("{}\n", report::json(&motion, is_ok)))?;
         } else {
             print(&report::summary(&motion, written))?;
-            show(&motion.diagnostics());
+            show(&[motion.diagnostics(), motion.notes()].concat());
         }
         Ok(ExitCode::from(if is_ok { 0 } else { FAILED }))
     }

@@ -2,9 +2,10 @@
 
 use super::commands::Command;
 use super::{Repl, brief, say};
+use crate::document::solving::set_default;
 use crate::document::steps::Steps;
 use crate::document::{Draft, statements};
-use quadra_eval::{Error, Result, Value};
+use quadra_eval::{Error, Result, Session, Value};
 use quadra_syntax::ast::{ExprKind, StmtKind};
 use quadra_syntax::tokens::is_word_character;
 use quadra_syntax::{Name, Script};
@@ -142,9 +143,21 @@ impl Repl {
                         .help(format!("to change its kind, write `param {name} = ...`")));
                 }
             }
-            _ => drop(self.parsed(Script::parse_expression(value))?),
+            _ => drop(self.parsed(Script::parse_expression(value.as_str()))?),
         }
-        self.edit(draft, &format!(":set {}", words.join(" ")))
+        let description = format!(":set {}", words.join(" "));
+        if self.evaluation.solves().is_empty() {
+            return self.edit(draft, &description);
+        }
+        let program = self.document.lock().program().clone();
+        let mut session = Session::new(program.clone());
+        session.cancel_on(self.cancel.clone());
+        let new = set_default(&mut session, &program, name, &value)?;
+        let remark =
+            new.remark().or((new.draft.text != draft.text).then_some("guesses were moved, to keep the branch"));
+        self.edit(new.draft, &description)?;
+        remark.into_iter().for_each(say);
+        Ok(())
     }
 
     pub(super) fn delete(&mut self, words: &[&str]) -> Result<()> {

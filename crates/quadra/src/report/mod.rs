@@ -76,7 +76,7 @@ impl Report {
         self.evaluation.notes().into_iter().chain(&cuts).chain(later).map(|raw| self.placed(raw)).collect()
     }
 
-    fn placed(&self, raw: &quadra_syntax::Diagnostic) -> Diagnostic {
+    pub(crate) fn placed(&self, raw: &quadra_syntax::Diagnostic) -> Diagnostic {
         let program = self.evaluation.program();
         match &self.imported {
             Some(imported) => Diagnostic::locating(raw, |span| imported.locate(span, program)),

@@ -36,18 +36,19 @@ impl Reduced {
     /// The loci are in `count` variables of about unit size.
     pub fn new(count: usize, loci: impl IntoIterator<Item = Poly>) -> Option<Reduced> {
         let curved = loci.into_iter().filter(|poly| poly.degree() > 0).map(|poly| poly.scaled(1.0 / poly.strength()));
-        Reduced { count, removed: Vec::new(), curved: curved.collect() }.reduce()
+        Reduced { count, removed: Vec::with_capacity(count), curved: curved.collect() }.reduce()
     }
 
     fn reduce(mut self) -> Option<Reduced> {
         loop {
-            for poly in &mut self.curved {
+            for poly in self.curved.iter_mut().filter(|poly| poly.degree() > 1) {
                 poly.0.retain(|term| term.0.degree() < 2 || term.1.abs() > 1e-14);
             }
-            if self.best_linear().is_none() {
+            let best = self.best_linear().or_else(|| {
                 self.cancel_curvature();
-            }
-            let Some((index, variable)) = self.best_linear() else {
+                self.best_linear()
+            });
+            let Some((index, variable)) = best else {
                 self.curved.retain(|poly| poly.degree() > 1);
                 return Some(self);
             };
@@ -57,7 +58,7 @@ impl Reduced {
     }
 
     fn remove(&mut self, variable: usize, value: Poly) -> Option<()> {
-        for poly in &mut self.curved {
+        for poly in self.curved.iter_mut().filter(|poly| poly.has(variable)) {
             *poly = poly.substitute(variable, &value)?;
         }
         self.removed.push((variable, value));

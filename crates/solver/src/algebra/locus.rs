@@ -2,6 +2,8 @@
 //!
 //! Clearing roots and denominators may add points, so whatever is built from loci is checked afterwards.
 
+use std::borrow::Cow;
+
 use quadra_geometry::degrees;
 use smallvec::SmallVec;
 
@@ -37,24 +39,34 @@ pub fn locus(
     count: usize,
     unknown: impl Fn(u32) -> Option<Poly>,
 ) -> Option<Poly> {
-    let numbers = tape.run(values, sides);
+    const KNOWN: u32 = u32::MAX;
     let mut expansion = Expansion { count, roots: SmallVec::new() };
-    // `None` where the number is known.
-    let mut forms: Vec<Option<Form>> = Vec::with_capacity(numbers.len());
-    for instruction in &tape.code {
-        let form = match instruction {
-            Instruction::Known(_) => None,
-            Instruction::Apply { op: Op::Variable(index), .. } => unknown(*index).map(|poly| Form::Ratio(poly.into())),
-            Instruction::Apply { args, .. } if args.iter().all(|&arg| forms[arg as usize].is_none()) => None,
-            Instruction::Apply { op, args, key } => {
-                let arg = |&slot: &u32| Arg { form: forms[slot as usize].as_ref(), number: numbers[slot as usize] };
-                let args: SmallVec<[Arg; 8]> = args.iter().map(arg).collect();
-                Some(expansion.apply(*op, &args, sides.sign(*key)).unwrap_or(Form::Other))
-            }
-        };
-        forms.push(form);
-    }
-    let form = match forms.pop()?? {
+    // For each instruction, its place among the forms.
+    let mut places = SmallVec::<[u32; 32]>::from_elem(KNOWN, tape.code.len());
+    let (places, mut forms) = (&mut places[..], Vec::with_capacity(4));
+    tape.run(values, sides, |numbers| {
+        for (slot, instruction) in tape.code.iter().enumerate() {
+            let Instruction::Apply { op, args, key } = instruction else { continue };
+            let form = if let Op::Variable(index) = op {
+                let Some(poly) = unknown(*index) else { continue };
+                Form::Ratio(poly.into())
+            } else if args.iter().all(|&arg| places[arg as usize] == KNOWN) {
+                continue;
+            } else {
+                let arg =
+                    |slot: u32| Arg { form: forms.get(places[slot as usize] as usize), number: numbers[slot as usize] };
+                let form = match args[..] {
+                    [a] => expansion.apply(*op, &[arg(a)], sides.sign(*key)),
+                    [a, b] => expansion.apply(*op, &[arg(a), arg(b)], None),
+                    _ => expansion.apply(*op, &args.iter().copied().map(arg).collect::<SmallVec<[Arg; 8]>>(), None),
+                };
+                form.unwrap_or(Form::Other)
+            };
+            places[slot] = forms.len() as u32;
+            forms.push(form);
+        }
+    });
+    let form = match forms.pop().filter(|_| places.last() != Some(&KNOWN))? {
         Form::Multiple(_, angle) => *angle,
         form => form,
     };
@@ -72,7 +84,7 @@ struct Arg<'a> {
     number: f64,
 }
 
-impl Arg<'_> {
+impl<'a> Arg<'a> {
     fn known(self) -> Option<f64> {
         self.form.is_none().then_some(self.number)
     }
@@ -81,8 +93,13 @@ impl Arg<'_> {
         self.form.cloned().unwrap_or_else(|| Form::Ratio(Poly::constant(self.number).into()))
     }
 
-    fn ratio(self) -> Option<Ratio> {
-        if let Form::Ratio(ratio) = self.form() { Some(ratio) } else { None }
+    #[inline]
+    fn ratio(self) -> Option<Cow<'a, Ratio>> {
+        match self.form {
+            Some(Form::Ratio(ratio)) => Some(Cow::Borrowed(ratio)),
+            None => Some(Cow::Owned(Poly::constant(self.number).into())),
+            _ => None,
+        }
     }
 
     fn is_angle(self) -> bool {
@@ -109,9 +126,9 @@ impl From<Poly> for Ratio {
 }
 
 impl Ratio {
-    fn plus(self, factor: f64, other: &Ratio) -> Option<Ratio> {
+    fn plus(&self, factor: f64, other: &Ratio) -> Option<Ratio> {
         if self.bottom == other.bottom {
-            return Some(Ratio { top: self.top.plus(factor, &other.top), bottom: self.bottom });
+            return Some(Ratio { top: self.top.plus(factor, &other.top), bottom: self.bottom.clone() });
         }
         let top = self.top.times(&other.bottom)?.plus(factor, &other.top.times(&self.bottom)?);
         Some(Ratio { top, bottom: self.bottom.times(&other.bottom)? })
@@ -149,29 +166,30 @@ impl Expansion {
                     let (y, x) = args[1].angle()?;
                     return turned(args[0].angle()?, &(y.scaled(sign), x));
                 }
-                args[0].ratio()?.plus(sign, &args[1].ratio()?)?
+                args[0].ratio()?.plus(sign, &*args[1].ratio()?)?
             }
-            Op::Mul => args[0].ratio()?.times(&args[1].ratio()?)?,
+            Op::Mul => args[0].ratio()?.times(&*args[1].ratio()?)?,
             Op::Div => {
-                args[1].ratio().and_then(|by| args[0].ratio()?.times(&Ratio { top: by.bottom, bottom: by.top }))?
+                let (ratio, by) = (args[0].ratio()?, args[1].ratio()?);
+                Ratio { top: ratio.top.times(&by.bottom)?, bottom: ratio.bottom.times(&by.top)? }
             }
-            Op::Pow => power(&args[0].ratio()?, args[1].known()?)?,
+            Op::Pow => power(&*args[0].ratio()?, args[1].known()?)?,
             Op::Atan2 => {
                 let (y, x) = (args[0].ratio()?, args[1].ratio()?);
                 return Some(match y.bottom == x.bottom {
-                    true => Form::Angle { y: y.top, x: x.top },
+                    true => Form::Angle { y: y.top.clone(), x: x.top.clone() },
                     false => Form::Angle { y: y.top.times(&x.bottom)?, x: x.top.times(&y.bottom)? },
                 });
             }
             Op::Norm => self.norm(args)?,
             Op::Apply(Function::Sqrt) => {
-                let Ratio { top, bottom } = args[0].ratio()?;
+                let Ratio { top, bottom } = args[0].ratio()?.into_owned();
                 Ratio { top: self.root(top.times(&bottom)?)?, bottom }
             }
             Op::Rotated(k) => {
                 let quaternion: Option<SmallVec<[f64; 4]>> = args[..4].iter().map(|arg| arg.known()).collect();
                 let matrix = rotation(&quaternion?).to_rotation_matrix();
-                let add = |sum: Ratio, i: usize| sum.plus(matrix[(k as usize, i)], &args[4 + i].ratio()?);
+                let add = |sum: Ratio, i: usize| sum.plus(matrix[(k as usize, i)], &*args[4 + i].ratio()?);
                 (0..3).try_fold(Poly::default().into(), add)?
             }
             Op::Variable(_) | Op::Floor | Op::Apply(_) | Op::Fits(_) => return None,
@@ -202,6 +220,9 @@ impl Expansion {
     /// Where `a + b √r` vanishes, so does `a² - b² r`.
     fn clear_roots(&self, mut poly: Poly) -> Option<Poly> {
         for (index, square) in self.roots.iter().enumerate().rev() {
+            if !poly.has(self.count + index) {
+                continue;
+            }
             let powers = poly.by_powers(self.count + index);
             let (even, odd) =
                 (horner(powers.iter().step_by(2), square)?, horner(powers.iter().skip(1).step_by(2), square)?);
@@ -218,7 +239,8 @@ impl Expansion {
 
 fn scaled(arg: Arg, factor: f64) -> Option<Form> {
     if !arg.is_angle() {
-        return arg.ratio().map(|ratio| Form::Ratio(Ratio { top: ratio.top.scaled(factor), ..ratio }));
+        let ratio = arg.ratio()?;
+        return Some(Form::Ratio(Ratio { top: ratio.top.scaled(factor), bottom: ratio.bottom.clone() }));
     }
     let (y, x) = arg.angle()?;
     let once = (y.scaled(factor.signum()), x);

@@ -1,6 +1,6 @@
 //! Polynomials of low degree in a few variables.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 /// The most variables that a polynomial can have.
 pub const VARIABLES: usize = 15;
@@ -31,32 +31,50 @@ impl Monomial {
 
     /// The variables in it, lowest first.
     pub fn variables(self) -> impl Iterator<Item = usize> {
-        (0..VARIABLES).filter(move |&variable| self.exponent(variable) > 0)
+        let mut rest = self.0 & ((1 << 60) - 1);
+        std::iter::from_fn(move || {
+            let variable = (rest != 0).then(|| rest.trailing_zeros() as usize / 4)?;
+            rest &= !(15 << (4 * variable));
+            Some(variable)
+        })
     }
 }
 
 type Terms = SmallVec<[(Monomial, f64); 6]>;
 
 /// Terms are sorted, and none is zero.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Poly(pub Terms);
 
+/// The derived one would copy term by term.
+impl Clone for Poly {
+    #[inline]
+    fn clone(&self) -> Poly {
+        Poly(Terms::from_slice(&self.0))
+    }
+}
+
 impl Poly {
+    #[inline]
+    fn term(monomial: Monomial, coefficient: f64) -> Poly {
+        Poly(Terms::from_buf_and_len([(monomial, coefficient); 6], usize::from(coefficient != 0.0)))
+    }
+
+    #[inline]
     pub fn constant(value: f64) -> Poly {
-        Poly(if value == 0.0 { Terms::new() } else { smallvec![(Monomial::ONE, value)] })
+        Poly::term(Monomial::ONE, value)
     }
 
     pub fn variable(variable: usize) -> Poly {
-        Poly(smallvec![(Monomial::power(variable, 1), 1.0)])
+        Poly::term(Monomial::power(variable, 1), 1.0)
     }
 
-    fn collected(mut terms: SmallVec<[(Monomial, f64); 24]>) -> Poly {
-        terms.sort_unstable_by_key(|term| term.0);
-        let sums = terms.chunk_by(|a, b| a.0 == b.0).filter_map(|like| {
-            let (sum, size) = like.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term.1, size + term.1.abs()));
-            (sum.abs() > CANCELLED * size || !size.is_finite()).then_some((like[0].0, sum))
-        });
-        Poly(sums.collect())
+    /// Adds a last term, which is the `sum` of some whose sizes add up to `size`.
+    #[inline]
+    fn push(&mut self, monomial: Monomial, sum: f64, size: f64) {
+        if sum.abs() > CANCELLED * size || !size.is_finite() {
+            self.0.push((monomial, sum));
+        }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -83,33 +101,77 @@ impl Poly {
     }
 
     pub fn scaled(&self, factor: f64) -> Poly {
-        Poly(self.0.iter().map(|term| (term.0, term.1 * factor)).filter(|term| term.1 != 0.0).collect())
+        self.times_term(Monomial::ONE, factor)
+    }
+
+    /// The terms stay in order.
+    #[inline]
+    fn times_term(&self, monomial: Monomial, factor: f64) -> Poly {
+        let (mut product, mut has_zero) = (self.clone(), false);
+        for term in product.0.iter_mut() {
+            *term = (Monomial(term.0.0 + monomial.0), term.1 * factor);
+            has_zero |= term.1 == 0.0;
+        }
+        if has_zero {
+            product.0.retain(|term| term.1 != 0.0);
+        }
+        product
     }
 
     /// `self + factor * other`.
     pub fn plus(&self, factor: f64, other: &Poly) -> Poly {
-        Poly::collected(self.0.iter().copied().chain(other.0.iter().map(|term| (term.0, term.1 * factor))).collect())
+        let (mut sum, mut own) = (Poly::default(), &self.0[..]);
+        for &(monomial, coefficient) in other.0.iter() {
+            while let [first, rest @ ..] = own
+                && first.0 < monomial
+            {
+                sum.0.push(*first);
+                own = rest;
+            }
+            let like = own.first().filter(|first| first.0 == monomial).map(|first| first.1);
+            own = &own[usize::from(like.is_some())..];
+            let (a, b) = (like.unwrap_or(0.0), coefficient * factor);
+            sum.push(monomial, a + b, a.abs() + b.abs());
+        }
+        own.iter().for_each(|&term| sum.0.push(term));
+        sum
     }
 
     /// `None` if the product is too large.
     pub fn times(&self, other: &Poly) -> Option<Poly> {
-        if let [(Monomial::ONE, factor)] = other.0[..] {
+        let (own, others) = (&self.0[..], &other.0[..]);
+        if let [(Monomial::ONE, factor)] = *others {
             return Some(self.scaled(factor));
         }
-        if self.degree() + other.degree() > MOST_DEGREE || self.0.len() * other.0.len() > MOST_PRODUCTS {
+        if self.degree() + other.degree() > MOST_DEGREE || own.len() * others.len() > MOST_PRODUCTS {
             return None;
         }
-        let mut products = SmallVec::new();
-        for a in &self.0 {
-            products.extend(other.0.iter().map(|b| (Monomial(a.0.0 + b.0.0), a.1 * b.1)));
+        if let ((&[(monomial, factor)], poly), _) | (_, (&[(monomial, factor)], poly)) = ((own, other), (others, self))
+        {
+            return Some(poly.times_term(monomial, factor));
         }
-        Some(Poly::collected(products))
+        let mut products = SmallVec::<[(Monomial, f64); 24]>::with_capacity(own.len() * others.len());
+        for a in own {
+            others.iter().for_each(|b| products.push((Monomial(a.0.0 + b.0.0), a.1 * b.1)));
+        }
+        products.sort_unstable_by_key(|term| term.0);
+        let mut product = Poly::default();
+        for like in products.chunk_by(|a, b| a.0 == b.0) {
+            let (sum, size) = like.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term.1, size + term.1.abs()));
+            product.push(like[0].0, sum, size);
+        }
+        Some(product)
+    }
+
+    pub fn has(&self, variable: usize) -> bool {
+        self.0.iter().any(|term| term.0.exponent(variable) > 0)
     }
 
     /// The coefficient of each power of `variable`, from the zeroth to the highest.
     pub fn by_powers(&self, variable: usize) -> SmallVec<[Poly; 3]> {
         let highest = self.0.iter().map(|term| term.0.exponent(variable)).max().unwrap_or(0);
-        let mut powers: SmallVec<[Poly; 3]> = smallvec![Poly::default(); highest as usize + 1];
+        let mut powers = SmallVec::<[Poly; 3]>::new();
+        (0..=highest).for_each(|_| powers.push(Poly::default()));
         for &(monomial, coefficient) in &self.0 {
             let exponent = monomial.exponent(variable);
             let rest = Monomial(monomial.0 - Monomial::power(variable, exponent).0);
@@ -124,7 +186,9 @@ impl Poly {
 
     pub fn value(&self, at: &[f64]) -> f64 {
         let term = |&(monomial, coefficient): &(Monomial, f64)| {
-            (0..at.len()).fold(coefficient, |product, i| (0..monomial.exponent(i)).fold(product, |p, _| p * at[i]))
+            monomial
+                .variables()
+                .fold(coefficient, |product, i| (0..monomial.exponent(i)).fold(product, |p, _| p * at[i]))
         };
         self.0.iter().map(term).sum()
     }

@@ -4,3 +4,4 @@ pub mod conflict;
 pub mod freedom;
 pub mod motion;
 pub mod redundancy;
+pub mod sides;

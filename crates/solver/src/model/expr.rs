@@ -4,11 +4,18 @@ use std::cell::RefCell;
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::meaning::Meaning;
 use super::op::{Function, Op};
+use super::table::Table;
+use super::tape::{Sides, Tape};
+
+/// A formula that is no deeper than this is gone through by recursion, which is quicker than a stack of its own.
+const SHALLOW: u8 = 48;
+/// One with no more nodes than this is evaluated sooner than it is put on a tape.
+const SMALL: u8 = 100;
 
 /// A number, or a formula for one. Cheap to clone; arithmetic on known numbers is done at once.
 #[derive(Clone, Debug)]
@@ -33,11 +40,40 @@ pub(crate) struct Node {
     pub meaning: Option<Box<Meaning>>,
     /// Whether a meaning lies at or below it.
     pub has_meaning: bool,
+    /// How many nodes lie on the longest way down, and how many on all ways. Both stop at 255.
+    depth: u8,
+    size: u8,
+}
+
+impl Node {
+    fn new(op: Op, args: SmallVec<[Expr; 2]>, guess: f64) -> Expr {
+        let (mut conditional, mut has_meaning, mut depth, mut size) = (op == Op::Given, false, 1_u8, 1_u8);
+        for arg in args.iter().filter_map(Expr::node) {
+            (conditional, has_meaning) = (conditional | arg.conditional, has_meaning | arg.has_meaning);
+            (depth, size) = (depth.max(arg.depth.saturating_add(1)), size.saturating_add(arg.size));
+        }
+        let key = combine(op, args.iter().map(Expr::key));
+        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional, meaning: None, has_meaning, depth, size })))
+    }
+
+    pub fn is_shallow(&self) -> bool {
+        self.depth <= SHALLOW
+    }
+
+    fn walk<'a>(&'a self, seen: &mut Table, enter: &mut impl FnMut(&Node) -> bool, visit: &mut impl FnMut(&'a Node)) {
+        if enter(self) && seen.insert(self.key, 0) {
+            self.args.iter().filter_map(Expr::node).for_each(|arg| arg.walk(seen, enter, visit));
+            visit(self);
+        }
+    }
 }
 
 /// A sum of 100,000 terms is a chain too long to drop by recursion.
 impl Drop for Node {
     fn drop(&mut self) {
+        if self.is_shallow() {
+            return;
+        }
         let mut pending = std::mem::take(&mut self.args);
         while let Some(Expr(term)) = pending.pop() {
             if let Term::Node(node) = term
@@ -71,24 +107,41 @@ impl Expr {
     pub const ZERO: Expr = Expr(Term::Known(0.0));
 
     pub(crate) fn variable(index: u32, guess: f64) -> Expr {
-        let op = Op::Variable(index);
-        let (args, key) = (SmallVec::new(), combine(op, []));
-        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional: false, meaning: None, has_meaning: false })))
+        Node::new(Op::Variable(index), SmallVec::new(), guess)
     }
 
     pub(crate) fn new(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
         let args: SmallVec<[Expr; 2]> = args.into_iter().collect();
-        let guess = op.value(&args.iter().map(Expr::guess).collect::<SmallVec<[f64; 8]>>());
+        let guess = op.value_of(&args, Expr::guess);
         if args.iter().all(|arg| arg.known().is_some()) && op != Op::Given {
             return guess.into();
         }
-        if let Some(simpler) = simplified(op, &args) {
-            return simpler;
+        simplified(op, &args).unwrap_or_else(|| Node::new(op, args, guess))
+    }
+
+    /// [`Expr::new`] for arithmetic, which is most of every formula.
+    #[inline]
+    fn binary(op: Op, args: [Expr; 2]) -> Expr {
+        let guess = op.value(&[args[0].guess(), args[1].guess()]);
+        if args[0].known().is_some() && args[1].known().is_some() {
+            return guess.into();
         }
-        let key = combine(op, args.iter().map(Expr::key));
-        let conditional = op == Op::Given || args.iter().filter_map(Expr::node).any(|node| node.conditional);
-        let has_meaning = args.iter().any(Expr::has_meaning);
-        Expr(Term::Node(Arc::new(Node { op, args, key, guess, conditional, meaning: None, has_meaning })))
+        simplified(op, &args).unwrap_or_else(|| Node::new(op, SmallVec::from_buf(args), guess))
+    }
+
+    /// About how many instructions its tape has.
+    pub(crate) fn length(&self) -> usize {
+        self.node().map_or(1, |node| usize::from(node.size).min(32) + 3)
+    }
+
+    /// With the variables at `values`.
+    pub(crate) fn value(&self, values: &[f64]) -> f64 {
+        match self.node() {
+            None => self.guess(),
+            Some(&Node { op: Op::Variable(index), .. }) => values[index as usize],
+            Some(node) if node.size <= SMALL => node.op.value_of(&node.args, |arg| arg.value(values)),
+            Some(_) => Tape::new(self).value(values, Sides::TRUE),
+        }
     }
 
     /// The same number, with a note of what it measures. One that is known, or shared with another formula, gets none.
@@ -196,16 +249,15 @@ impl Expr {
 
     /// Visits each distinct node that `enter` admits, after its arguments.
     pub(crate) fn walk<'a>(&'a self, mut enter: impl FnMut(&Node) -> bool, mut visit: impl FnMut(&'a Node)) {
-        // Most formulas are tiny, and a short list beats a table.
-        let (mut few, mut many) = (SmallVec::<[u64; 32]>::new(), FxHashSet::default());
-        let mut stack: SmallVec<[(&Node, bool); 32]> = self.node().map(|node| (node, false)).into_iter().collect();
+        let (Some(root), seen) = (self.node(), &mut Table::new()) else { return };
+        if root.is_shallow() {
+            return root.walk(seen, &mut enter, &mut visit);
+        }
+        let mut stack = vec![(root, false)];
         while let Some((node, ready)) = stack.pop() {
             if ready {
                 visit(node);
-            } else if enter(node) && !few.contains(&node.key) && (few.len() < 32 || many.insert(node.key)) {
-                if few.len() < 32 {
-                    few.push(node.key);
-                }
+            } else if enter(node) && seen.insert(node.key, 0) {
                 stack.push((node, true));
                 stack.extend(node.args.iter().rev().filter_map(Expr::node).map(|arg| (arg, false)));
             }
@@ -227,17 +279,25 @@ impl Expr {
 
     /// The formula with some of its nodes replaced. Nothing below a replaced node is looked at.
     pub(crate) fn replace(&self, mut replacement: impl FnMut(&Node) -> Option<Expr>) -> Expr {
-        let done = RefCell::new(FxHashMap::<u64, Expr>::default());
-        let lookup = |arg: &Expr| done.borrow().get(&arg.key()).unwrap_or(arg).clone();
+        let (places, made) = (RefCell::new(Table::new()), RefCell::new(SmallVec::<[Expr; 16]>::new()));
+        let place = |node: &Node| places.borrow().get(node.key);
+        let lookup =
+            |arg: &Expr| arg.node().and_then(place).map_or_else(|| arg.clone(), |i| made.borrow()[i as usize].clone());
+        let keep = |node: &Node, new: Expr| {
+            places.borrow_mut().insert(node.key, made.borrow().len() as u32);
+            made.borrow_mut().push(new);
+        };
         self.walk(
+            |node| place(node).is_none() && replacement(node).map(|new| keep(node, new)).is_none(),
             |node| {
-                let is_new = !done.borrow().contains_key(&node.key);
-                is_new && replacement(node).map(|new| done.borrow_mut().insert(node.key, new)).is_none()
-            },
-            |node| {
-                if node.args.iter().any(|arg| done.borrow().contains_key(&arg.key())) {
-                    let new = Expr::new(node.op, node.args.iter().map(lookup));
-                    done.borrow_mut().insert(node.key, new);
+                if !node.args.iter().filter_map(Expr::node).any(|arg| place(arg).is_some()) {
+                    return;
+                }
+                match (node.op, &node.args[..]) {
+                    (Op::Add | Op::Sub | Op::Mul | Op::Div, [a, b]) => {
+                        keep(node, Expr::binary(node.op, [a, b].map(lookup)))
+                    }
+                    (op, args) => keep(node, Expr::new(op, args.iter().map(lookup))),
                 }
             },
         );
@@ -272,14 +332,14 @@ macro_rules! arithmetic {
         impl<T: Into<Expr>> std::ops::$name<T> for Expr {
             type Output = Expr;
             fn $method(self, other: T) -> Expr {
-                Expr::new(Op::$name, [self, other.into()])
+                Expr::binary(Op::$name, [self, other.into()])
             }
         }
 
         impl<T: Into<Expr>> std::ops::$name<T> for &Expr {
             type Output = Expr;
             fn $method(self, other: T) -> Expr {
-                Expr::new(Op::$name, [self.clone(), other.into()])
+                Expr::binary(Op::$name, [self.clone(), other.into()])
             }
         }
     )*};

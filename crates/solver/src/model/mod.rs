@@ -11,6 +11,7 @@ pub mod meaning;
 pub mod op;
 pub mod relation;
 pub mod system;
+pub mod table;
 pub mod tangency;
 pub mod tape;
 pub mod vector;

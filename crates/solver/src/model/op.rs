@@ -47,7 +47,29 @@ pub(crate) enum Op {
     Fits(Fitting),
 }
 
+/// Calls `work` with so many zeros, which are on the stack if there are no more than `FEW`.
+#[inline(always)]
+pub(crate) fn with_zeros<const FEW: usize, T>(count: usize, work: impl FnOnce(&mut [f64]) -> T) -> T {
+    let (mut few, mut many) = ([0.0; FEW], Vec::new());
+    work(if count <= FEW {
+        &mut few[..count]
+    } else {
+        many.resize(count, 0.0);
+        &mut many
+    })
+}
+
 impl Op {
+    /// With `number` giving that of each argument.
+    #[inline]
+    pub fn value_of<T>(self, args: &[T], number: impl Fn(&T) -> f64) -> f64 {
+        with_zeros::<8, _>(args.len(), |numbers| {
+            numbers.iter_mut().zip(args).for_each(|(slot, arg)| *slot = number(arg));
+            self.value(numbers)
+        })
+    }
+
+    #[inline]
     pub fn value(self, args: &[f64]) -> f64 {
         match self {
             Op::Variable(_) | Op::Given => args[0],

@@ -1,10 +1,10 @@
 //! A formula flattened for quick evaluation, with its gradient by reverse accumulation.
 
-use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::expr::{Expr, Term};
-use super::op::Op;
+use super::expr::{Expr, Node};
+use super::op::{Op, with_zeros};
+use super::table::Table;
 
 /// The sign that each [`Op::Abs`] is held to, sorted by its key. One that is not listed takes the true absolute value.
 #[derive(Clone, Debug, Default)]
@@ -34,14 +34,17 @@ pub(crate) struct Tape {
     pub code: Vec<Instruction>,
     /// In order.
     pub variables: SmallVec<[u32; 4]>,
+    /// Whether it has an [`Op::Abs`].
+    pub has_sides: bool,
 }
 
-pub(crate) type Slots = SmallVec<[f64; 64]>;
+/// The results of a tape that is no longer than this are kept on the stack.
+const SHORT: usize = 48;
 
 pub(crate) struct Gradient {
     pub value: f64,
     /// By each of the tape's variables.
-    pub partials: SmallVec<[f64; 16]>,
+    pub partials: SmallVec<[f64; 8]>,
     /// How far rounding may have moved the value.
     pub noise: f64,
     /// The largest number met on the way.
@@ -50,102 +53,135 @@ pub(crate) struct Gradient {
 
 impl Tape {
     pub fn new(formula: &Expr) -> Tape {
-        let mut code = Vec::with_capacity(10);
-        code.extend(formula.known().map(Instruction::Known));
-        let mut variables = SmallVec::<[u32; 4]>::new();
-        let mut far: FxHashMap<u64, u32> = FxHashMap::default();
-        const NEAR: usize = 48;
-        formula.walk(
-            |_| true,
-            |node| {
-                let slot = |arg: &Expr| match &arg.0 {
-                    Term::Known(value) => {
-                        code.push(Instruction::Known(*value));
-                        code.len() as u32 - 1
-                    }
-                    Term::Node(arg) => {
-                        let is_arg =
-                            |step: &Instruction| matches!(step, Instruction::Apply { key, .. } if *key == arg.key);
-                        code.iter().take(NEAR).position(is_arg).map_or_else(|| far[&arg.key], |slot| slot as u32)
-                    }
-                };
-                let args = node.args.iter().map(slot).collect();
-                if let Op::Variable(index) = node.op {
-                    variables.push(index);
-                }
-                if code.len() >= NEAR {
-                    far.insert(node.key, code.len() as u32);
-                }
-                code.push(Instruction::Apply { op: node.op, args, key: node.key });
-            },
-        );
-        variables.sort_unstable();
-        Tape { code, variables }
+        let mut tape =
+            Tape { code: Vec::with_capacity(formula.length()), variables: SmallVec::new(), has_sides: false };
+        let slots = &mut Table::new();
+        match formula.node() {
+            None => tape.code.push(Instruction::Known(formula.guess())),
+            Some(node) if node.is_shallow() => _ = tape.slot(node, slots),
+            // From the bottom up, so that nothing recurses.
+            Some(_) => formula.walk(|_| true, |node| _ = tape.slot(node, slots)),
+        }
+        tape.variables.sort_unstable();
+        tape
     }
 
-    /// The result of every instruction.
-    pub fn run(&self, values: &[f64], sides: &Sides) -> Slots {
-        let mut slots = Slots::with_capacity(self.code.len());
-        for instruction in &self.code {
-            slots.push(match instruction {
-                Instruction::Known(value) => *value,
-                Instruction::Apply { op, args, key } => {
-                    let arg = |i: usize| slots[args[i] as usize];
-                    match op {
-                        Op::Variable(index) => values[*index as usize],
-                        Op::Add => arg(0) + arg(1),
-                        Op::Sub => arg(0) - arg(1),
-                        Op::Mul => arg(0) * arg(1),
-                        Op::Abs => sides.sign(*key).map_or(arg(0).abs(), |sign| sign * arg(0)),
-                        _ => op.value(&gather(&slots, args)),
-                    }
-                }
+    /// Adds the node and all below it, unless they are there already.
+    fn slot(&mut self, node: &Node, slots: &mut Table) -> u32 {
+        if let Some(slot) = slots.get(node.key) {
+            return slot;
+        }
+        let mut args = SmallVec::new();
+        for arg in &node.args {
+            args.push(match arg.node() {
+                Some(arg) => self.slot(arg, slots),
+                None => self.push(Instruction::Known(arg.guess())),
             });
         }
-        slots
+        match node.op {
+            Op::Variable(index) => self.variables.push(index),
+            op => self.has_sides |= op == Op::Abs,
+        }
+        slots.insert(node.key, self.code.len() as u32);
+        self.push(Instruction::Apply { op: node.op, args, key: node.key })
+    }
+
+    fn push(&mut self, instruction: Instruction) -> u32 {
+        self.code.push(instruction);
+        self.code.len() as u32 - 1
+    }
+
+    /// Calls `work` with the result of every instruction.
+    #[inline(always)]
+    pub fn run<T>(&self, values: &[f64], sides: &Sides, work: impl FnOnce(&[f64]) -> T) -> T {
+        with_zeros::<SHORT, _>(self.code.len(), |slots| {
+            self.fill(values, sides, slots);
+            work(slots)
+        })
+    }
+
+    fn fill(&self, values: &[f64], sides: &Sides, slots: &mut [f64]) {
+        for (slot, instruction) in self.code.iter().enumerate() {
+            slots[slot] = match instruction {
+                Instruction::Known(value) => *value,
+                Instruction::Apply { op: Op::Variable(index), .. } => values[*index as usize],
+                Instruction::Apply { op, args, key } => {
+                    let at = |slot: u32| slots[slot as usize];
+                    match (op, &args[..]) {
+                        (Op::Add, &[a, b]) => at(a) + at(b),
+                        (Op::Sub, &[a, b]) => at(a) - at(b),
+                        (Op::Mul, &[a, b]) => at(a) * at(b),
+                        (Op::Div, &[a, b]) => at(a) / at(b),
+                        (Op::Norm, &[a, b]) => (at(a) * at(a) + at(b) * at(b)).sqrt(),
+                        (Op::Abs, &[a]) => sides.sign(*key).map_or(at(a).abs(), |sign| sign * at(a)),
+                        (_, args) => op.value_of(args, |&arg| at(arg)),
+                    }
+                }
+            };
+        }
     }
 
     pub fn value(&self, values: &[f64], sides: &Sides) -> f64 {
-        self.run(values, sides)[self.code.len() - 1]
+        self.run(values, sides, |slots| slots[slots.len() - 1])
     }
 
     pub fn gradient(&self, values: &[f64], sides: &Sides) -> Gradient {
-        let slots = self.run(values, sides);
-        let mut adjoints: Slots = smallvec![0.0; slots.len()];
+        self.run(values, sides, |slots| {
+            with_zeros::<SHORT, _>(slots.len(), |adjoints| self.accumulate(sides, slots, adjoints))
+        })
+    }
+
+    fn accumulate(&self, sides: &Sides, slots: &[f64], adjoints: &mut [f64]) -> Gradient {
         adjoints[slots.len() - 1] = 1.0;
-        let partials = smallvec![0.0; self.variables.len()];
-        let mut gradient = Gradient { value: slots[slots.len() - 1], partials, noise: 0.0, magnitude: 0.0 };
-        for (slot, instruction) in self.code.iter().enumerate().rev() {
+        let mut partials: SmallVec<[f64; 8]> = match self.variables.len() {
+            count @ ..=8 => SmallVec::from_buf_and_len([0.0; 8], count),
+            count => smallvec![0.0; count],
+        };
+        let (variables, by_variable) = (&self.variables[..], &mut partials[..]);
+        let (mut noise, mut magnitude) = (0.0, 0.0);
+        for (slot, (instruction, &value)) in self.code.iter().zip(slots).enumerate().rev() {
             let adjoint = adjoints[slot];
             if adjoint == 0.0 {
                 continue;
             }
-            gradient.noise += (adjoint * slots[slot]).abs() * f64::EPSILON;
-            gradient.magnitude = gradient.magnitude.max(slots[slot].abs());
+            noise += (adjoint * value).abs();
+            if value.abs() > magnitude {
+                magnitude = value.abs();
+            }
             let Instruction::Apply { op, args, key } = instruction else { continue };
-            if let Op::Variable(index) = op {
-                gradient.partials[self.variables.partition_point(|other| other < index)] = adjoint;
-                continue;
+            let at = |slot: u32| slots[slot as usize];
+            let mut pass = |arg: u32, partial: f64| adjoints[arg as usize] += adjoint * partial;
+            match (op, &args[..]) {
+                (Op::Variable(index), _) => by_variable[variables.partition_point(|other| other < index)] = adjoint,
+                (Op::Add, &[a, b]) => _ = (pass(a, 1.0), pass(b, 1.0)),
+                (Op::Sub, &[a, b]) => _ = (pass(a, 1.0), pass(b, -1.0)),
+                (Op::Mul, &[a, b]) => _ = (pass(a, at(b)), pass(b, at(a))),
+                (Op::Div, &[a, b]) => _ = (pass(a, 1.0 / at(b)), pass(b, -value / at(b))),
+                (Op::Norm, args) if value != 0.0 => args.iter().for_each(|&arg| pass(arg, at(arg) / value)),
+                (Op::Abs, &[a]) if let Some(sign) = sides.sign(*key) => pass(a, sign),
+                (_, args) => with_zeros::<16, _>(2 * args.len(), |both| {
+                    let (numbers, partials) = both.split_at_mut(args.len());
+                    numbers.iter_mut().zip(args).for_each(|(number, &arg)| *number = at(arg));
+                    op.partials(numbers, value, partials);
+                    args.iter().zip(partials).for_each(|(&arg, partial)| pass(arg, *partial));
+                }),
             }
-            let mut partials: SmallVec<[f64; 8]> = smallvec![0.0; args.len()];
-            match sides.sign(*key) {
-                Some(sign) => partials[0] = sign,
-                None => op.partials(&gather(&slots, args), slots[slot], &mut partials),
-            }
-            args.iter().zip(partials).for_each(|(&arg, partial)| adjoints[arg as usize] += adjoint * partial);
         }
-        gradient
+        Gradient { value: slots[slots.len() - 1], partials, noise: noise * f64::EPSILON, magnitude }
     }
 
-    /// Adds the side that each [`Op::Abs`] shows at `values`.
-    pub fn read_sides(&self, values: &[f64], sides: &mut Vec<(u64, f64)>) {
-        let mut slots = None;
-        for instruction in &self.code {
-            if let Instruction::Apply { op: Op::Abs, args, key } = instruction {
-                let shown = slots.get_or_insert_with(|| self.run(values, Sides::TRUE))[args[0] as usize];
-                sides.push((*key, if shown < 0.0 { -1.0 } else { 1.0 }));
-            }
+    /// Calls `each` with the key of each [`Op::Abs`], and what is under it at `values`.
+    pub fn read_sides(&self, values: &[f64], mut each: impl FnMut(u64, f64)) {
+        if !self.has_sides {
+            return;
         }
+        self.run(values, Sides::TRUE, |slots| {
+            for instruction in &self.code {
+                if let Instruction::Apply { op: Op::Abs, args, key } = instruction {
+                    each(*key, slots[args[0] as usize]);
+                }
+            }
+        });
     }
 
     /// Whether the formula is of the first degree in the variables that `unknown` picks.
@@ -171,10 +207,6 @@ impl Tape {
         }
         degrees[degrees.len() - 1] <= 1
     }
-}
-
-fn gather(slots: &[f64], args: &[u32]) -> SmallVec<[f64; 8]> {
-    args.iter().map(|&arg| slots[arg as usize]).collect()
 }
 
 #[cfg(test)]

@@ -12,7 +12,9 @@ pub struct Vector(pub SmallVec<[Expr; 3]>);
 
 impl<T: Into<Expr>> FromIterator<T> for Vector {
     fn from_iter<I: IntoIterator<Item = T>>(coordinates: I) -> Vector {
-        Vector(coordinates.into_iter().map(Into::into).collect())
+        let mut vector = Vector::default();
+        coordinates.into_iter().for_each(|x| vector.0.push(x.into()));
+        vector
     }
 }
 

@@ -83,8 +83,10 @@ impl<'a> Block<'a> {
             return None;
         }
         network.work.add(4 * self.rows.len());
-        let jacobian = Sparse::new(self.variables.len());
-        let mut linear = Linear { jacobian, residuals: Vec::new(), row_weights: Vec::new(), settled: true };
+        let height = self.rows.len() + self.pins.len();
+        let jacobian = Sparse::with_capacity(self.variables.len(), height, height * self.variables.len().min(8));
+        let (residuals, row_weights) = (Vec::with_capacity(height), Vec::with_capacity(height));
+        let mut linear = Linear { jacobian, residuals, row_weights, settled: true };
         for row in self.rows.iter().map(|&row| network.row(row)) {
             let gradient = row.tape.gradient(values, &self.sides);
             let weight = network.row_weight(row, &gradient);

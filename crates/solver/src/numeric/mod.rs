@@ -1,6 +1,7 @@
 //! Iteration, for the blocks that no closed form reaches, and rank.
 
 pub mod block;
+pub mod dense;
 pub mod nearest;
 pub mod newton;
 pub mod rank;

@@ -1,5 +1,7 @@
 //! Sparse matrices, and the damped least-norm solution of a sparse linear system.
 
+use super::dense::{Dense, MOST_ROWS};
+
 /// Rows of `(column, value)`, each sorted by column.
 #[derive(Clone, Debug)]
 pub struct Sparse {
@@ -11,6 +13,13 @@ pub struct Sparse {
 impl Sparse {
     pub fn new(columns: usize) -> Sparse {
         Sparse { columns, starts: vec![0], entries: Vec::new() }
+    }
+
+    /// With room for so many rows and entries.
+    pub fn with_capacity(columns: usize, rows: usize, entries: usize) -> Sparse {
+        let mut starts = Vec::with_capacity(rows + 1);
+        starts.push(0);
+        Sparse { columns, starts, entries: Vec::with_capacity(entries) }
     }
 
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
@@ -67,18 +76,21 @@ impl Sparse {
 
     /// `self * other`.
     pub fn product(&self, other: &Sparse) -> Sparse {
-        let mut product = Sparse::new(other.columns);
-        let mut sums: Vec<Option<f64>> = vec![None; other.columns];
-        let mut touched = Vec::new();
+        let mut product = Sparse::with_capacity(other.columns, self.height(), 2 * self.entries.len());
+        let (mut sums, mut is_touched, mut touched) =
+            (vec![0.0; other.columns], vec![false; other.columns], Vec::new());
         for row in self.rows() {
             for &(middle, a) in row {
                 for &(column, b) in other.row(middle) {
-                    touched.extend(sums[column].is_none().then_some(column));
-                    *sums[column].get_or_insert(0.0) += a * b;
+                    if !std::mem::replace(&mut is_touched[column], true) {
+                        touched.push(column);
+                    }
+                    sums[column] += a * b;
                 }
             }
             touched.sort_unstable();
-            product.push_row(touched.drain(..).map(|column| (column, sums[column].take().unwrap_or(0.0))));
+            touched.iter().for_each(|&column| is_touched[column] = false);
+            product.push_row(touched.drain(..).map(|column| (column, std::mem::take(&mut sums[column]))));
         }
         product
     }
@@ -92,6 +104,8 @@ const HUB: usize = 64;
 /// That form keeps `x` in the span of the rows however they depend on each other.
 pub struct LeastNorm {
     transposed: Sparse,
+    /// If the system is small. What follows is then empty.
+    dense: Option<Dense>,
     hubs: Vec<usize>,
     order: Vec<usize>,
     /// The unit lower triangle, by columns, in that order.
@@ -103,6 +117,10 @@ impl LeastNorm {
     /// `order` is filled on first use, and serves every later matrix of the same pattern.
     pub fn new(matrix: &Sparse, damping: f64, order: &mut Vec<usize>) -> LeastNorm {
         let transposed = matrix.transposed();
+        if matrix.height() < MOST_ROWS {
+            let (dense, (hubs, order, lower, diagonal)) = (Some(Dense::new(&transposed, damping)), Default::default());
+            return LeastNorm { transposed, dense, hubs, order, lower, diagonal };
+        }
         let hubs: Vec<usize> = (0..matrix.columns).filter(|&column| transposed.row(column).len() > HUB).collect();
         let system = augmented(matrix, &transposed, &hubs);
         if order.is_empty() {
@@ -111,10 +129,13 @@ impl LeastNorm {
             order.sort_by_key(|&index| index >= matrix.height());
         }
         let (lower, diagonal) = factor(&system, order, matrix.height(), damping);
-        LeastNorm { transposed, hubs, order: order.clone(), lower, diagonal }
+        LeastNorm { transposed, dense: None, hubs, order: order.clone(), lower, diagonal }
     }
 
     pub fn solve(&self, right: &[f64]) -> Vec<f64> {
+        if let Some(dense) = &self.dense {
+            return self.transposed.times(&dense.solve(right));
+        }
         let mut x: Vec<f64> = self.order.iter().map(|&index| right.get(index).copied().unwrap_or(0.0)).collect();
         for (k, column) in self.lower.iter().enumerate() {
             let known = x[k];
@@ -133,6 +154,9 @@ impl LeastNorm {
 
 /// `[L Lᵀ, H; Hᵀ, -1]`, where `H` is the hubs' columns and `L` the others.
 fn augmented(matrix: &Sparse, transposed: &Sparse, hubs: &[usize]) -> Sparse {
+    if hubs.is_empty() {
+        return matrix.product(transposed);
+    }
     let height = matrix.height();
     let mut spread = Sparse::new(height + hubs.len());
     for (column, entries) in transposed.rows().enumerate() {

@@ -103,7 +103,9 @@ impl<'a> Construction<'a> {
             Ok(index) => gradient.partials[index] * weight / self.network.weight(*variable),
             Err(_) => 0.0,
         };
-        self.variables.iter().map(slope).collect()
+        let mut slopes = Point::new();
+        self.variables.iter().for_each(|variable| slopes.push(slope(variable)));
+        slopes
     }
 
     /// The solutions on the sides that the guess shows. If there are none, or with `every`, the others too.
@@ -209,9 +211,10 @@ impl<'a> Construction<'a> {
         let shown: SmallVec<[Point; 4]> = rows().map(|row| self.slopes(row, &self.network.guesses, sides)).collect();
         let size = self.variables.len();
         let mut keyed: SmallVec<[(bool, f64, Point); 2]> = SmallVec::new();
+        let mut overlap = DMatrix::<f64>::zeros(size, size);
         for solution in solutions.drain(..) {
             self.write(values, &solution);
-            let mut overlap = DMatrix::<f64>::zeros(size, size);
+            overlap.fill(0.0);
             for (before, row) in shown.iter().zip(rows()) {
                 let after = self.slopes(row, values, sides);
                 (0..size * size).for_each(|k| overlap[k] += before[k / size] * after[k % size]);

@@ -100,7 +100,7 @@ impl<'a> Task<'a> {
                 Constructed::Solutions(solutions) => {
                     let Some(chosen) = solutions.get(choice) else { return Outcome::Exhausted };
                     self.write(values, chosen);
-                    let has_side = |row: u32| !self.network.sides(&[row], values).0.is_empty();
+                    let has_side = |row: u32| self.network.row(row).tape.has_sides;
                     let has_others = solutions.len() > 1 || construction.equations().any(has_side);
                     return Outcome::Fixed(Placed {
                         method: Method::Intersection,

@@ -1,9 +1,10 @@
 //! A solution among the others: telling it from them, and going over to one.
 
 use super::{Solution, Status};
+use crate::diagnosis::sides;
 use crate::model::expr::Expr;
 use crate::model::op::Op;
-use crate::model::system::ObjectKind;
+use crate::model::system::{ConstraintId, ObjectKind};
 use crate::model::tape::Instruction;
 use crate::plan::{Choices, Plan};
 use crate::{Branch, Change, Position};
@@ -14,9 +15,19 @@ impl Solution {
         Branch::new(&self.network, &self.clusters, &self.plan.values)
     }
 
-    /// How the answer differs from one that the same figure has with other dimensions.
-    pub fn change_from(&self, other: &Branch) -> Change {
-        self.branch().change_from(other, &self.plan)
+    /// As much of that as [`Solution::change`] needs of this answer.
+    pub fn choices(&self) -> Branch {
+        Branch::of_choices(&self.network, &self.clusters, &self.plan)
+    }
+
+    /// How the answer, whose choices are `own`, differs from one that the same figure has with other dimensions.
+    pub fn change(&self, own: &Branch, other: &Branch) -> Change {
+        own.change_from(other, &self.plan)
+    }
+
+    /// The constraints of the first side that is not the one which the guesses show. It is empty if there is none.
+    pub fn strayed(&self) -> Vec<ConstraintId> {
+        if self.status == Status::Solved { sides::strayed(&self.network, &self.plan) } else { Vec::new() }
     }
 
     /// Goes over to the answer that has the sides and senses of `branch`, and says whether there is one.
@@ -24,7 +35,7 @@ impl Solution {
         const WORK: usize = 2_000_000;
         let (network, limit) = (&self.network, self.network.work.done() + WORK);
         let mut plan = Plan::with_choices(network, &self.clusters.repeats, Choices::new());
-        while let Some(step) = Branch::new(network, &self.clusters, &plan.values).change_from(branch, &plan).flipped {
+        while let Some(step) = Branch::of_choices(network, &self.clusters, &plan).change_from(branch, &plan).flipped {
             let Some(choices) = plan.next_choice(step, &plan.choices).filter(|_| network.has_time(limit)) else {
                 return false;
             };

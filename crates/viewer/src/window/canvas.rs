@@ -128,17 +128,20 @@ fn label(painter: &Painter, within: Rect, at: Pos2, text: String) {
 
 /// Over the picture, so that a message that comes during a drag does not move the view.
 fn problems(ui: &Ui, rect: Rect, bench: &Workbench) {
-    if bench.problems().next().is_none() {
-        return;
-    }
-    let is_error = bench.problems().any(|problem| problem.is_error);
-    let outline = Stroke::new(1.0, color(if is_error { colors::CONFLICT } else { colors::REDUNDANT }));
+    let outline = match bench.problems().map(|problem| problem.is_error).max() {
+        Some(is_error) => Stroke::new(1.0, color(if is_error { colors::CONFLICT } else { colors::REDUNDANT })),
+        None if bench.notes().is_empty() => return,
+        None => Stroke::new(1.0, Color32::GRAY),
+    };
     let frame = Frame::NONE.fill(Color32::from_white_alpha(242)).stroke(outline).corner_radius(5.0).inner_margin(8.0);
     Area::new(Id::unique("problems")).fixed_pos(rect.min + vec2(10.0, 10.0)).fade_in(false).show(ui.ctx(), |ui| {
         frame.show(ui, |ui| {
             ui.set_width((rect.width() - 40.0).min(680.0));
             let list = ScrollArea::vertical().min_scrolled_height(rect.height() / 4.0).max_height(rect.height() / 4.0);
-            list.show(ui, |ui| bench.problems().take(MOST_PROBLEMS).for_each(|problem| style::problem(ui, problem)));
+            list.show(ui, |ui| {
+                bench.problems().take(MOST_PROBLEMS).for_each(|problem| style::problem(ui, problem));
+                bench.notes().iter().take(MOST_PROBLEMS).for_each(|note| style::advice(ui, note));
+            });
             if bench.is_stale() {
                 style::note(ui, "This is the last model that could be made.");
             }

@@ -83,9 +83,17 @@ pub fn dot(ui: &mut Ui, fill: Color) -> Response {
 }
 
 pub fn problem(ui: &mut Ui, problem: &Problem) {
+    let (word, ink) = if problem.is_error { ("error", colors::CONFLICT) } else { ("warning", colors::REDUNDANT) };
+    message(ui, RichText::new(word).color(color(ink)), problem);
+}
+
+pub fn advice(ui: &mut Ui, note: &Problem) {
+    message(ui, RichText::new("note").weak(), note);
+}
+
+fn message(ui: &mut Ui, kind: RichText, problem: &Problem) {
     ui.horizontal_wrapped(|ui| {
-        let (word, ink) = if problem.is_error { ("error", colors::CONFLICT) } else { ("warning", colors::REDUNDANT) };
-        ui.label(RichText::new(word).color(color(ink)));
+        ui.label(kind);
         if let Some(place) = &problem.place {
             ui.label(code(place).weak());
         }

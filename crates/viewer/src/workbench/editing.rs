@@ -2,7 +2,7 @@
 
 use super::{News, Workbench};
 use quadra_document::Draft;
-use quadra_eval::{Error, Result};
+use quadra_eval::{Error, Result, wording};
 use quadra_syntax::{Name, Script};
 use std::sync::Arc;
 
@@ -10,6 +10,8 @@ use std::sync::Arc;
 pub(super) struct Pending {
     draft: Draft,
     description: String,
+    /// The parameter that it sets, if it does no more.
+    slid: Option<(Name, f64)>,
 }
 
 impl Workbench {
@@ -59,17 +61,18 @@ impl Workbench {
     pub(super) fn try_out(&mut self, draft: Draft, description: String, slid: Option<(Name, f64)>) {
         if self.pending.as_ref().is_none_or(|pending| pending.draft.text != draft.text) {
             self.evaluate(Some(draft.text.clone()), slid);
-            self.pending = Some(Pending { draft, description });
+            self.pending = Some(Pending { draft, description, slid });
         }
     }
 
     /// Makes the edit that is being tried out.
     pub fn let_go(&mut self) {
         self.follow();
-        if let Some(Pending { draft, description }) = self.pending.take()
-            && !self.edit(description, |_, _| Ok(draft))
-        {
-            self.evaluate(None, None);
+        let Some(Pending { draft, description, slid }) = self.pending.take() else { return };
+        match slid.filter(|_| !self.sketches.is_empty()) {
+            Some((name, value)) => self.set(name, &wording::number(value)),
+            None if self.edit(description, |_, _| Ok(draft)) => {}
+            None => self.evaluate(None, None),
         }
     }
 

@@ -26,12 +26,14 @@ pub(super) enum Asked {
 impl Workbench {
     pub fn undo(&mut self) {
         self.cancel();
+        self.finish_defaults();
         let undone = self.document.lock().undo();
         self.say(undone.map_or("there is nothing to undo".into(), |what| format!("undone: {what}")));
     }
 
     pub fn redo(&mut self) {
         self.cancel();
+        self.finish_defaults();
         let redone = self.document.lock().redo();
         self.say(redone.map_or("there is nothing to redo".into(), |what| format!("redone: {what}")));
     }
@@ -46,6 +48,7 @@ impl Workbench {
     }
 
     fn write(&mut self, force: bool) -> bool {
+        self.finish_defaults();
         let unnamed = || Error::new("this script has no file yet").help("give it one with `:save FILE` in the REPL");
         let written = self.path().ok_or_else(unnamed).and_then(|path| {
             let mut document = self.document.lock();

@@ -33,18 +33,20 @@ use crate::steps::{Recipe, Solution};
 use crate::watch::Watch;
 use crate::worker::{Wake, Worker};
 use crate::{Problem, Snapshot};
+use quadra_document::solving::NewDefault;
 use quadra_document::{Document, Draft, Shared};
 use quadra_eval::solve::Status;
 use quadra_eval::{Error, Program, Result, Session};
 use quadra_geometry::Vec2;
 use quadra_syntax::{Name, Script};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// What a worker has found.
 enum News {
     Evaluated(Arc<Snapshot>),
     Clashes(Vec<([usize; 2], Problem)>),
+    Notes(Vec<Problem>),
     Holds(Holds),
     Picture(Box<Picture>),
     /// Of the step that this recipe gives.
@@ -55,6 +57,12 @@ enum News {
         description: String,
         script: Arc<Script>,
         draft: Result<Draft>,
+    },
+    /// The edit that gives a parameter of this program a new default.
+    Default {
+        wish: (Name, String),
+        program: Arc<Program>,
+        new: Result<NewDefault>,
     },
     Pulled {
         draft: Result<Draft>,
@@ -87,6 +95,8 @@ struct Workers {
     trier: Worker<Session>,
     /// Pulls grips, and works out slow edits.
     puller: Worker<()>,
+    /// Works out the edits for new defaults.
+    setter: Worker<Session>,
 }
 
 pub struct Workbench {
@@ -106,7 +116,10 @@ pub struct Workbench {
     /// For each primitive of a mechanism, the places of its sketch and of its part there.
     parts: HashMap<PrimitiveId, [usize; 2]>,
     clashes: Vec<([usize; 2], Problem)>,
+    notes: Vec<Problem>,
     controls: Vec<Control>,
+    /// The new defaults that are yet to be written, in order.
+    defaults: VecDeque<(Name, String)>,
     holds: Holds,
     pending: Option<editing::Pending>,
     notice: Option<Problem>,
@@ -142,6 +155,7 @@ impl Workbench {
             prober: thinker(),
             trier: thinker(),
             puller: Worker::new((), wake.clone()),
+            setter: thinker(),
         };
         let nothing = Document::untitled().program().clone();
         let blank = Snapshot::take(&mut new_session(), nothing.clone(), None, &Arc::default());
@@ -159,7 +173,9 @@ impl Workbench {
             sketches: Vec::new(),
             parts: HashMap::new(),
             clashes: Vec::new(),
+            notes: Vec::new(),
             controls: Vec::new(),
+            defaults: VecDeque::new(),
             holds: Holds::default(),
             pending: None,
             notice: None,
@@ -186,6 +202,8 @@ impl Workbench {
             match news {
                 News::Evaluated(snapshot) => self.take_snapshot(snapshot),
                 News::Clashes(clashes) => self.clashes = clashes,
+                News::Notes(notes) => self.notes = notes,
+                News::Default { wish, program, new } => self.take_default(&wish, &program, new),
                 News::Holds(holds) => self.holds = holds,
                 News::Picture(picture) => self.take_picture(*picture),
                 News::Solutions(recipe, solutions) => self.take_solutions(&recipe, solutions),
@@ -201,7 +219,7 @@ impl Workbench {
 
     /// Whether what is shown may yet change with no more input.
     pub fn is_busy(&self) -> bool {
-        let Workers { evaluator, painter, checker, prober, trier, puller } = &self.workers;
+        let Workers { evaluator, painter, checker, prober, trier, puller, setter } = &self.workers;
         let busy = [
             evaluator.is_busy(),
             painter.is_busy(),
@@ -209,6 +227,7 @@ impl Workbench {
             prober.is_busy(),
             trier.is_busy(),
             puller.is_busy(),
+            setter.is_busy(),
         ];
         // A worker posts before it rests, so the post is looked at last.
         busy.contains(&true) || !self.post.unread().is_empty()
@@ -236,6 +255,11 @@ impl Workbench {
     pub fn problems(&self) -> impl Iterator<Item = &Problem> {
         let previewed = self.solutions().get(self.solution()).map_or(&self.latest, |solution| &solution.snapshot);
         previewed.problems.iter().chain(self.clashes.iter().map(|clash| &clash.1))
+    }
+
+    /// Advice about the script whose solids are shown.
+    pub fn notes(&self) -> &[Problem] {
+        if Arc::ptr_eq(&self.latest, &self.good) { &self.notes } else { &[] }
     }
 
     /// Whether an error keeps the solids as they last were.
@@ -294,10 +318,13 @@ impl Workbench {
         if is_good {
             self.good = snapshot.clone();
             let (post, snapshot) = (self.post.clone(), snapshot.clone());
-            self.workers.checker.queue(move |_, _| post.send(News::Clashes(snapshot.clashes())));
+            self.workers.checker.queue(move |_, _| {
+                post.send(News::Clashes(snapshot.clashes()));
+                post.send(News::Notes(snapshot.notes()));
+            });
         }
         self.take_sketches(&snapshot, is_good);
-        if Arc::ptr_eq(snapshot.program(), &self.followed) && self.pending.is_none() {
+        if Arc::ptr_eq(snapshot.program(), &self.followed) && self.pending.is_none() && self.defaults.is_empty() {
             self.take_parameters(is_good);
             self.fit_unless_placed();
         }

@@ -3,10 +3,12 @@
 use super::{News, Tool, Workbench};
 use crate::Snapshot;
 use crate::parameters::{Control, Input, Slider, handles};
+use quadra_document::solving::{NewDefault, set_default};
 use quadra_document::statements::set_parameter;
-use quadra_eval::wording;
+use quadra_eval::{Program, Result, Session, wording};
 use quadra_geometry::Vec3;
 use quadra_syntax::Name;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 impl Workbench {
@@ -44,9 +46,51 @@ impl Workbench {
         }
     }
 
-    /// `value` is an expression.
+    /// `value` is an expression. Where there is a `solve`, the edit is made once its guesses have been looked at.
     pub fn set(&mut self, name: Name, value: &str) {
-        self.edit(format!("set {name} to {value}"), |_, script| set_parameter(script, name, value));
+        if self.sketches.is_empty() && self.defaults.is_empty() {
+            self.edit(format!("set {name} to {value}"), |_, script| set_parameter(script, name, value));
+            return;
+        }
+        self.defaults.push_back((name, value.to_owned()));
+        if self.defaults.len() == 1 {
+            self.draft_default();
+        }
+    }
+
+    /// Starts on the first of the new defaults that wait.
+    fn draft_default(&self) {
+        let Some((name, value)) = self.defaults.front().cloned() else { return };
+        let (program, post) = (self.document.lock().program().clone(), self.post.clone());
+        self.workers.setter.queue(move |session, cancel| {
+            session.cancel_on(cancel.clone());
+            let new = set_default(session, &program, name, &value);
+            post.send(News::Default { wish: (name, value), program, new });
+        });
+    }
+
+    pub(super) fn take_default(&mut self, wish: &(Name, String), program: &Arc<Program>, new: Result<NewDefault>) {
+        // If the script has changed meanwhile, the same wish is worked out again.
+        let is_current = Arc::ptr_eq(self.document.lock().program(), program);
+        if let Some((name, value)) = self.defaults.pop_front_if(|first| is_current && first == wish) {
+            let (description, remark) =
+                (format!("set {name} to {value}"), new.as_ref().ok().and_then(NewDefault::remark));
+            match (self.commit(description.clone(), program.script(), new.map(|new| new.draft)), remark) {
+                (true, Some(remark)) => self.say(format!("{description}; {remark}")),
+                (true, None) => {}
+                (false, _) => self.evaluate(None, None),
+            }
+        }
+        self.draft_default();
+    }
+
+    /// Writes the new defaults that wait, here and now, so that saving or undoing does not pass them by.
+    pub(super) fn finish_defaults(&mut self) {
+        while let Some(wish) = self.defaults.front().cloned() {
+            let program = self.document.lock().program().clone();
+            let new = set_default(&mut Session::new(program.clone()), &program, wish.0, &wish.1);
+            self.take_default(&wish, &program, new);
+        }
     }
 
     /// Of the latest snapshot, which is the document's own. While that has syntax errors, the old ones stay.

@@ -1,6 +1,7 @@
 //! Sliders, handles, and parts that a parameter poses.
 
 use crate::{BRACKET, Desk, assert_at, assert_has};
+use quadra_geometry::Vec3;
 use quadra_syntax::Name;
 use quadra_viewer::Workbench;
 use quadra_viewer::parameters::Input;
@@ -81,4 +82,54 @@ fn dragging_the_four_bars_crank_turns_it_past_the_end_of_its_range() {
     let on_crank = |degrees: f64| [9.0 * degrees.to_radians().cos(), 9.0 * degrees.to_radians().sin(), 8.0];
     desk.drag(&[50.0, 10.0, -30.0, -70.0].map(on_crank));
     assert_has(&desk.text(), "param crank_angle = 290 in");
+}
+
+/// A drag link. Its elbow stays to the left of the way from the pin to the frame, which the guess shows only at 30.
+const DRAG_LINK: &str = "param turn = 30 in 0..360
+    s = solve {
+      pin = [50, 0] at rotate(turn); elbow = ~[74, -7]
+      distance(pin, elbow) == 45; distance([20, 0], elbow) == 55
+    }";
+
+fn drag_link_elbow(turn: f64) -> [f64; 3] {
+    let pin = Vec3::new(turn.to_radians().cos(), turn.to_radians().sin(), 0.0) * 50.0;
+    let base = Vec3::x() * 20.0 - pin;
+    let along = (base.norm_squared() + 45.0 * 45.0 - 55.0 * 55.0) / (2.0 * base.norm());
+    (pin + base.normalize() * along + Vec3::z().cross(&base.normalize()) * (45.0 * 45.0 - along * along).sqrt()).into()
+}
+
+#[test]
+fn a_far_slide_keeps_the_branch_and_moves_the_guess_only_when_it_must() {
+    let (mut desk, name) = (Desk::new(DRAG_LINK), Name::new("turn"));
+    for (turns, moves_guess) in [(&[40.0][..], false), (&[60.0, 150.0, 200.0], true), (&[20.0], true)] {
+        let before = desk.text();
+        for &turn in turns {
+            desk.act(|bench| bench.slide(name, turn));
+            crate::assert_at(desk.point("s.elbow"), drag_link_elbow(turn));
+        }
+        desk.act(Workbench::let_go);
+        crate::assert_at(desk.point("s.elbow"), drag_link_elbow(turns[turns.len() - 1]));
+        assert_eq!(desk.text().lines().skip(1).ne(before.lines().skip(1)), moves_guess, "{}", desk.text());
+    }
+    desk.act(Workbench::undo);
+    crate::assert_at(desk.point("s.elbow"), drag_link_elbow(200.0));
+}
+
+#[test]
+fn new_defaults_are_written_in_order_and_before_a_save() {
+    let mut desk = Desk::new(&format!("param other = 1\n{DRAG_LINK}"));
+    desk.act(|bench| {
+        bench.set(Name::new("turn"), "210");
+        bench.set(Name::new("other"), "2");
+        bench.save()
+    });
+    assert_eq!(std::fs::read_to_string(desk.file("model.csg")).unwrap(), desk.text());
+    assert!(desk.text().starts_with("param other = 2\nparam turn = 210 "), "{}", desk.text());
+    crate::assert_at(desk.point("s.elbow"), drag_link_elbow(210.0));
+}
+
+#[test]
+fn notes_are_shown_apart_from_problems() {
+    let desk = Desk::new("part = block(9, 9, 2) - cylinder(1, 2) at translate(30, 0)");
+    assert!(desk.messages().is_empty() && desk.notes()[0].message.contains("removes nothing"), "{:?}", desk.notes());
 }

@@ -3,8 +3,10 @@
 //! The guesses are read with the parameters at their written defaults. If the answer that they lead to straight away
 //! looks like that one, it stands. Otherwise the script is evaluated at values on the way from the defaults, each
 //! `solve` starting where the last left it. The way depends only on the script and the values, never on an earlier run.
+//! Where one parameter leads, the rows of a sweep share that way as a [`trail`].
 
 mod parameters;
+mod trail;
 mod trial;
 mod walk;
 
@@ -13,15 +15,16 @@ pub(super) use trial::Trace;
 use super::block::Open;
 use super::pose::Pose;
 use crate::{Evaluator, Parameter, Program, Result, Tag};
-use quadra_solver::{Effort, Solution};
+use quadra_solver::{ConstraintId, Effort, Solution};
 use quadra_syntax::{ItemId, Name, Span};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Weak};
+use trail::{Trails, Waypoints};
 use trial::{Guide, Traces, Trials};
 use walk::Arrival;
 
 /// An answer whose equations have turned by no more than so many degrees is on the branch that is drawn.
-const ALIKE: f64 = 25.0;
+pub(super) const ALIKE: f64 = 25.0;
 /// Two poses are the same to this share of the figure. Near a dead point, answers agree to half their digits.
 const SAME: f64 = 1e-6;
 
@@ -33,6 +36,8 @@ pub(super) type Key = (Option<ItemId>, Span, u32);
 pub(crate) struct Branches {
     /// The solves at the defaults that each statement of this program leads to.
     drawn: (Weak<Program>, FxHashMap<ItemId, Arc<Traces>>),
+    /// For that same program.
+    trails: Trails,
     /// In an evaluator that tries values on the way, what it is to do and what it has found.
     trial: Option<(Guide, Traces)>,
 }
@@ -51,6 +56,8 @@ pub(super) enum Course {
     /// Straight from the guesses.
     Direct,
     From(Pose),
+    /// From between these. If they do not lead to that answer, the course is the one that is [`walked`].
+    Between(Waypoints),
     Lost(Loss),
 }
 
@@ -136,6 +143,30 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
     if model.is_none() && changed.len() == 1 || direct.is_solved() && model.is_some_and(is_alike) {
         return Course::Direct;
     }
+    by_trail(ev, key, changed, &drawn, direct).unwrap_or_else(|| walked(ev, key, changed, direct))
+}
+
+fn by_trail(ev: &mut Evaluator, key: Key, changed: &[Parameter], drawn: &Traces, direct: &Trace) -> Option<Course> {
+    let leader = trail::leader(changed)?;
+    let waypoints = trail::waypoints(ev, key, drawn, changed, leader)?;
+    let (is_direct, nearest) = (waypoints.lead_to(direct), waypoints.nearest());
+    if is_direct && changed.len() == 1 {
+        return Some(Course::Direct);
+    }
+    // Any freedom must go by the guesses, and not by the waypoints.
+    if !is_direct && (nearest.solution.dof() > 0 || !nearest.has_shape_of(direct)) {
+        return None;
+    }
+    if nearest.written() != direct.written() && parameters::redraws(&mut Trials::new(ev)?, leader, drawn) {
+        return None;
+    }
+    Some(if is_direct { Course::Direct } else { Course::Between(waypoints) })
+}
+
+/// The course that a walk of its own finds, all the way from the defaults.
+pub(super) fn walked(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct: &Trace) -> Course {
+    let Some(drawn) = at_defaults(ev) else { return Course::Direct };
+    let model = drawn.get(&key).filter(|model| model.has_shape_of(direct));
     let is_same_drawing = drawn.len() == 1 && model.is_some_and(|model| model.written() == direct.written());
     let names: Vec<Name> = changed.iter().map(|parameter| parameter.name).collect();
     let arrival = match ev.frame.solve.way.arrival.take().filter(|known| known.0 == names) {
@@ -154,10 +185,18 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
     }
 }
 
+/// Where the answer at the defaults has left the sides that its guesses show, if `direct` has the same guesses.
+pub(super) fn strayed(ev: &mut Evaluator, key: Key, direct: &Trace) -> Vec<ConstraintId> {
+    let model = at_defaults(ev).and_then(|drawn| drawn.get(&key).cloned());
+    let model = model.filter(|model| model.has_shape_of(direct) && model.written() == direct.written());
+    model.map(|model| model.strayed().to_vec()).unwrap_or_default()
+}
+
 /// The solves that the statement under way leads to, with every parameter at its default.
 fn at_defaults(ev: &mut Evaluator) -> Option<Arc<Traces>> {
     if ev.branches.drawn.0.as_ptr() != Arc::as_ptr(&ev.program) {
         ev.branches.drawn = (Arc::downgrade(&ev.program), FxHashMap::default());
+        ev.branches.trails = Trails::default();
     }
     let item = ev.frame.solve.item;
     if let Some(drawn) = item.and_then(|item| ev.branches.drawn.1.get(&item)) {

@@ -21,7 +21,7 @@ pub(super) struct Leg {
 }
 
 impl Leg {
-    fn of(parameter: &Parameter) -> Leg {
+    pub fn of(parameter: &Parameter) -> Leg {
         Leg { name: parameter.name, from: parameter.default.clone(), to: parameter.value.clone() }
     }
 

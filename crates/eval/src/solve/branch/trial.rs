@@ -6,7 +6,7 @@ use crate::program::MAIN;
 use crate::solve::block::Open;
 use crate::solve::pose::{Pose, Tracker};
 use crate::{Evaluator, Setting, Value, limits};
-use quadra_solver::{Branch, Change, Solution, Status};
+use quadra_solver::{Branch, Change, ConstraintId, Solution, Status};
 use quadra_syntax::ast::Stmt;
 use quadra_syntax::{ItemId, Name, Script};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,14 +22,16 @@ pub(in crate::solve) struct Trace {
     tracker: Tracker,
     pose: OnceLock<Pose>,
     branch: OnceLock<Branch>,
+    choices: OnceLock<Branch>,
+    strayed: OnceLock<Vec<ConstraintId>>,
 }
 
 pub(super) type Traces = FxHashMap<Key, Arc<Trace>>;
 
 impl Trace {
     pub fn new(open: &Open, solution: Solution) -> Trace {
-        let (parameters, pose, branch) = Default::default();
-        Trace { solution, is_kept: true, parameters, tracker: open.tracker.clone(), pose, branch }
+        let (parameters, pose, branch, choices, strayed) = Default::default();
+        Trace { solution, is_kept: true, parameters, tracker: open.tracker.clone(), pose, branch, choices, strayed }
     }
 
     pub(super) fn is_solved(&self) -> bool {
@@ -58,11 +60,17 @@ impl Trace {
 
     /// The turn is the most of any equation, part or hinge.
     pub(super) fn change_from(&self, earlier: &Trace) -> Change {
-        let change = self.solution.change_from(earlier.branch());
+        let change = self.solution.change(self.choices.get_or_init(|| self.solution.choices()), earlier.branch());
         let angles = |of: &Trace| of.solution.position().point(&of.tracker.turns.iter().collect());
         let hinges = Pose(angles(self)).distance(&Pose(angles(earlier)));
-        let parts = self.pose().turn_since(earlier.pose(), self.tracker.lifts.len());
+        let count = self.tracker.lifts.len();
+        let parts = if count > 0 { self.pose().turn_since(earlier.pose(), count) } else { 0.0 };
         Change { turn: change.turn.max(parts).max(hinges), ..change }
+    }
+
+    /// See [`Solution::strayed`].
+    pub(super) fn strayed(&self) -> &[ConstraintId] {
+        self.strayed.get_or_init(|| self.solution.strayed())
     }
 
     /// Goes over to the answer with the sides and senses of `model`.
@@ -111,6 +119,11 @@ impl Trials {
     /// Whether the trials so far have taken as long as a whole script may, or were cancelled.
     pub fn is_spent(&self) -> bool {
         self.work > limits::WORK || self.ev.is_cancelled()
+    }
+
+    /// For trials that outlast an evaluation, whose flag may since have been replaced.
+    pub fn cancel_like(&mut self, ev: &Evaluator) {
+        self.ev.cancel.clone_from(&ev.cancel);
     }
 
     /// Every `solve` that the statement leads to, from its guesses.

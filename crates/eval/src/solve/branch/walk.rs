@@ -35,18 +35,38 @@ pub(super) struct Arrival {
     pub is_cut_short: bool,
 }
 
-struct Walk {
-    trials: Trials,
+impl Arrival {
+    /// Whether every `solve` has got there on its branch.
+    pub fn is_whole(&self) -> bool {
+        !self.is_cut_short && is_whole(&self.traces, &self.traces)
+    }
+}
+
+pub(super) struct Walk {
+    pub trials: Trials,
     /// The parameters that are not walked.
-    fixed: Values,
-    legs: Vec<Leg>,
+    pub fixed: Values,
+    pub legs: Vec<Leg>,
 }
 
 /// The answers at a share of the way.
 #[derive(Clone)]
-struct Station {
-    share: f64,
-    traces: Traces,
+pub(super) struct Station {
+    pub share: f64,
+    pub traces: Traces,
+    /// A side has changed since the station before.
+    pub has_crossed: bool,
+}
+
+/// How far a walk has come.
+pub(super) struct Pace {
+    start: Traces,
+    pub here: Station,
+    before: Option<Station>,
+    /// The lengths of the first step and the next, as shares of the way.
+    first: f64,
+    pub stride: f64,
+    crossings: usize,
 }
 
 /// `drawn` has the solves at the defaults, whose unknowns and guesses may be known to be the same at the values.
@@ -114,45 +134,62 @@ impl Walk {
         });
         let mut traces = self.trials.run(&self.values(share), Guide::From(predicted.collect()));
         traces.retain(|key, _| here.traces.contains_key(key));
-        is_whole(&traces, &here.traces).then_some(Station { share, traces })
+        is_whole(&traces, &here.traces).then_some(Station { share, traces, has_crossed: false })
+    }
+
+    pub fn set_out(&self, start: Traces) -> Pace {
+        let first = self.legs.iter().fold(FIRST_SHARE, |share, leg| share.min(FIRST_CHANGE / leg.length()));
+        let here = Station { share: 0.0, traces: start.clone(), has_crossed: false };
+        Pace { start, here, before: None, first, stride: first, crossings: 0 }
+    }
+
+    pub fn is_spent(&self, pace: &Pace) -> bool {
+        pace.crossings > MOST_CROSSINGS || self.trials.is_spent()
+    }
+
+    /// Steps to `share`, or else shortens the stride. Returns false if the branch ends before there.
+    pub fn advance(&mut self, pace: &mut Pace, share: f64) -> bool {
+        let Pace { start, here, before, first, stride, crossings } = pace;
+        *stride = share - here.share;
+        let is_shortest = *stride <= SHORTEST * *first;
+        let next = self.step(share, here, before.as_ref()).map(|next| (next.turn_since(here), next));
+        match next {
+            Some(((turn, false), next)) if turn <= MOST_TURN => {
+                *stride *= (USUAL_TURN / turn).clamp(1.0, MOST_GROWTH);
+                *before = Some(std::mem::replace(here, next));
+            }
+            Some(((turn, _), next)) if is_shortest && next.is_near(here, start) => {
+                *crossings += 1;
+                // Two branches cross smoothly at a dead point. A line that passes through no length turns right
+                // round at once, and what is measured from it goes round with it.
+                let turned = (turn > 90.0).then(|| self.leap(share, &here.traces));
+                match turned.filter(|traces| is_whole(traces, start)) {
+                    Some(traces) => (*here, *before) = (Station { share, traces, has_crossed: true }, None),
+                    None => *before = Some(std::mem::replace(here, Station { has_crossed: true, ..next })),
+                }
+            }
+            _ if is_shortest => return false,
+            _ => *stride /= 2.0,
+        }
+        true
     }
 
     fn follow(&mut self, start: Traces) -> Arrival {
-        let first = self.legs.iter().fold(FIRST_SHARE, |share, leg| share.min(FIRST_CHANGE / leg.length()));
-        let (mut here, mut before) = (Station { share: 0.0, traces: start.clone() }, None);
-        let (mut stride, mut crossings) = (first, 0);
+        let mut pace = self.set_out(start);
         for _ in 0..MOST_STEPS {
-            if here.share == 1.0 || self.legs.is_empty() {
-                return Arrival { traces: here.traces, end: None, is_cut_short: false };
+            if pace.here.share == 1.0 || self.legs.is_empty() {
+                return Arrival { traces: pace.here.traces, end: None, is_cut_short: false };
             }
-            if crossings > MOST_CROSSINGS || self.trials.is_spent() {
+            if self.is_spent(&pace) {
                 break;
             }
             // A sliver of a last step would say little about the rest.
-            let share = if here.share + 1.2 * stride >= 1.0 { 1.0 } else { here.share + stride };
-            stride = share - here.share;
-            let is_shortest = stride <= SHORTEST * first;
-            let next = self.step(share, &here, before.as_ref()).map(|next| (next.turn_since(&here), next));
-            match next {
-                Some(((turn, false), next)) if turn <= MOST_TURN => {
-                    stride *= (USUAL_TURN / turn).clamp(1.0, MOST_GROWTH);
-                    before = Some(std::mem::replace(&mut here, next));
-                }
-                Some(((turn, _), next)) if is_shortest && next.is_near(&here, &start) => {
-                    crossings += 1;
-                    // Two branches cross smoothly at a dead point. A line that passes through no length turns right
-                    // round at once, and what is measured from it goes round with it.
-                    let turned = (turn > 90.0).then(|| self.leap(share, &here.traces));
-                    match turned.filter(|traces| is_whole(traces, &start)) {
-                        Some(traces) => (here, before) = (Station { share, traces }, None),
-                        None => before = Some(std::mem::replace(&mut here, next)),
-                    }
-                }
-                _ if is_shortest => return self.arrive(&start, Some((here, share))),
-                _ => stride /= 2.0,
+            let share = if pace.here.share + 1.2 * pace.stride >= 1.0 { 1.0 } else { pace.here.share + pace.stride };
+            if !self.advance(&mut pace, share) {
+                return self.arrive(&pace.start, Some((pace.here, share)));
             }
         }
-        Arrival { is_cut_short: true, ..self.arrive(&start, None) }
+        Arrival { is_cut_short: true, ..self.arrive(&pace.start, None) }
     }
 
     /// Leaps to the values. `stop` has the last station of a walk that could not go on, and the share that it missed.
