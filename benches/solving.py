@@ -1,5 +1,7 @@
 """`solve` beside SolveSpace and CadQuery. Every answer is checked against the true one."""
 
+import csv
+import io
 import json
 import math
 from collections.abc import Iterator
@@ -24,6 +26,7 @@ class Problem:
 
 def run(bench: Bench) -> None:
     table("Solving", ["Problem", "Quadra", "Peer"], (row(bench, problem) for problem in problems(bench.is_quick)))
+    table("A sweep of a crank", ["Linkage", "Rows", "Quadra"], [sweep(bench, 1000 if bench.is_quick else 10_000)])
 
 
 def problems(is_quick: bool) -> Iterator[Problem]:
@@ -49,3 +52,12 @@ def row(bench: Bench, problem: Problem) -> list[str]:
         [own], beside = bench.time(ours), ""
     check("Quadra", json.loads(own.printed)["measures"]["answer"], OWN_ERROR)
     return [problem.title, own.cell(), beside]
+
+
+def sweep(bench: Bench, count: int) -> list[str]:
+    """A drag link round a whole turn, on one thread. Its guess shows the wrong branch for about half of that."""
+    script, turns = HERE / "solving/drag-link.csg", f"turn=0..360:{count}"
+    [timing] = bench.time(bench.quadra("batch", script, "--sweep", turns, "-j", 1))
+    rows = list(csv.DictReader(io.StringIO(timing.printed)))
+    bench.check(len(rows) == count and all(row["status"] == "ok" for row in rows), "the drag link left its branch")
+    return ["Drag link", f"{count:,}", timing.cell()]

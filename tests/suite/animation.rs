@@ -42,7 +42,23 @@ fn ranges_and_the_least_clearance_are_found_between_the_frames() {
     assert_near(&json!([overlap["from"], overlap["to"], check["from"], check["to"]]), json!([29, 37, 47.5, 50]), 2e-3);
     assert_near(&report["clearances"][0]["least"], 3, 1e-6);
     assert_near(&report["clearances"][0]["at"], 13.3, 0.02);
+    assert_near(&report["clearances"][0]["points"], json!([[13.3, 2, 0], [13.3, 5, 0]]), 0.02);
     assert_eq!((done.status, &report["ok"]), (1, &json!(false)));
+}
+
+#[test]
+fn notes_are_given_once_and_a_solve_is_named_as_it_is_written() {
+    let text = "param x = 0
+        ball = sphere(2) - sphere(1) at translate(9, 0); post = sphere(1)
+        scene = assembly(ball, post) where { solve post { distance(post.center, [x, 0, 0]) == 5; post.center == [5, 0, 0] } }
+        output scene";
+    let folder = Folder::with("model.csg", text);
+    let report = animate(&folder, "--sweep x=0,10,3 --strict --json").json();
+    assert_eq!(report["ranges"][0]["message"], "`solve post` has no solution");
+    let [note] = &report["notes"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert!(note["message"].as_str().unwrap().contains("removes nothing"), "{note}");
+    let done = animate(&folder, "--sweep x=0,10 --strict");
+    assert!(done.status == 0 && done.err.contains("removes nothing"), "{done:?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Answers stay on the branch that is drawn at the defaults. `QUADRA_SEEDS` multiplies the number of random linkages.
 
-use crate::harness::{assert_near, in_project, run_json, seeds, uniform};
+use crate::harness::{Folder, assert_near, in_project, run_json, seeds, uniform};
 use quadra::{Report, Script};
 use quadra_eval::{Disk, Program, Session, Setting};
 use quadra_geometry::Vec2;
@@ -289,4 +289,50 @@ fn what_is_measured_from_a_line_goes_round_with_it() {
         answer = s.c";
     assert_answer(text, &[("h", "-10")], &[-20.0, -10.0]);
     assert_answer("param x = 3; answer = [solve { y = ~1; z = ~1; z == x; y == abs(z) }.y]", &[("x", "-4")], &[4.0]);
+}
+
+#[test]
+fn the_rows_of_a_sweep_give_the_same_digits_in_any_order() {
+    let linkage = FourBar::random(5);
+    let hinges = "hinge(coupler.a, crank.b); hinge(follower.a, frame.b); hinge(coupler.b, follower.b)";
+    let parts = linkage.as_parts(&format!("move crank by rotate(turn); solve coupler, follower {{ {hinges} }}"));
+    for text in [linkage.as_figure(), parts] {
+        let text = format!("param nudge = 0\n{}", text.replace("rotate(turn)", "rotate(turn + nudge)"));
+        let program = Arc::new(Program::new(Path::new("model.csg"), &text, &Disk));
+        let answer = |session: &mut Session, turn: f64, nudge: f64| {
+            session.set(Name::new("turn"), Some(Setting::Value(turn.into())));
+            session.set(Name::new("nudge"), Some(Setting::Value(nudge.into())));
+            session.evaluate().value(Name::new("answer")).unwrap().as_list().unwrap().numbers().unwrap()
+        };
+        let mut kept = Session::new(program.clone()).without_plans();
+        for (turn, nudge) in [(700.0, 0.0), (500.0, 0.0), (-90.0, 3.0), (-200.0, 3.0), (-90.0, 0.0), (-91.5, 3.0)] {
+            let found = answer(&mut kept, turn, nudge);
+            assert_eq!(found, answer(&mut Session::new(program.clone()), turn, nudge));
+            assert!((Vec2::new(found[0], found[1]) - linkage.elbow(turn + nudge)).norm() < 1e-7, "{text}\n{turn}");
+        }
+    }
+}
+
+#[test]
+fn the_repl_keeps_the_branch_under_a_new_default() {
+    let linkage = FourBar { frame: 20.0, crank: 50.0, coupler: 45.0, follower: 55.0, side: 1.0, drawn_at: 30.0 };
+    let hinges = "hinge(coupler.a, crank.b); hinge(follower.a, frame.b); hinge(coupler.b, follower.b)";
+    let steps = format!("\nmove crank by rotate(turn)\nsolve coupler, follower {{ {hinges} }}\n");
+    for text in [linkage.as_figure(), linkage.as_parts(&steps)] {
+        let folder = Folder::with("m.csg", &text);
+        for turn in [200.0, 310.0, 95.0] {
+            let done = folder.piped(&["repl", "m.csg"], format!(":set turn {turn}\n:save\n"));
+            assert!(done.status == 0 && folder.read("m.csg").contains(&format!("turn = {turn}")), "{done:?}");
+            assert_answer(&folder.read("m.csg"), &[], linkage.elbow(turn).as_slice());
+        }
+    }
+}
+
+#[test]
+fn the_repl_says_when_a_branch_cannot_be_kept() {
+    let text = "param lift = 0
+        fn roof(a) = solve { p = ~[4, 3]; distance([0, a], p) == 5; distance([8, a], p) == 5 }.p
+        ridges = [roof(20), roof(lift)]";
+    let done = Folder::with("m.csg", text).piped(&["repl", "m.csg"], ":set lift 40\n".to_owned());
+    assert!(done.out.contains("takes another branch"), "{done:?}");
 }

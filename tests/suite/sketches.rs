@@ -126,3 +126,26 @@ fn one_wrong_dimension_more_is_always_a_conflict() {
     assert_none(&faults, count);
     assert!(50 * cut_short < count, "the search for a smallest set was cut short in {cut_short} of {count}");
 }
+
+/// Each script in `tests/everyday` checks itself against a closed form, and may have a wrong dimension that is `off`.
+#[test]
+fn everyday_figures_and_joints_meet_their_closed_forms() {
+    let (mut faults, mut count) = (Vec::new(), 0);
+    for path in project_files("tests/everyday", "csg") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let ranges = evaluate(&text, &Sizes::new()).parameters().map(|size| (size.name, size.range.unwrap())).collect();
+        let sketch = Sketch { text, ranges };
+        for sizes in seeds(3).map(|seed| sketch.sizes(&mut uniform(seed))).chain([Sizes::new()]) {
+            let evaluation = evaluate(&sketch.text, &sizes);
+            let said = [evaluation.diagnostics(), evaluation.notes()].concat();
+            faults.extend(said.first().map(|said| format!("{path:?} with {sizes:?}: {}", said.message)));
+            count += 1;
+        }
+        if sketch.text.contains("off wrong") {
+            let evaluation = evaluate(&sketch.text.replace("off wrong", "wrong"), &Sizes::new());
+            let conflict = &evaluation.solves()[0].conflict;
+            assert!(conflict.iter().any(|tag| tag.label == Some(Name::new("wrong"))), "{path:?}");
+        }
+    }
+    assert_none(&faults, count);
+}

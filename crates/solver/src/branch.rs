@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, Quaternion};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::fences::Fences;
 use crate::model::relation::Role;
 use crate::model::system::{ConstraintId, ObjectKind};
 use crate::model::tape::Sides;
@@ -42,6 +43,7 @@ pub struct Branch {
     /// For each row that is an equation.
     readings: Vec<Option<Reading>>,
     rows: FxHashMap<Place, u32>,
+    fences: Fences,
     has_clusters: bool,
 }
 
@@ -94,7 +96,8 @@ impl Branch {
             })
         };
         let readings = network.rows.iter().zip(is_wanted).map(read).collect();
-        Branch { readings, rows: FxHashMap::default(), has_clusters: !clusters.leaders.is_empty() }
+        let fences = Fences::new(network, values);
+        Branch { readings, rows: FxHashMap::default(), fences, has_clusters: !clusters.leaders.is_empty() }
     }
 
     fn counterpart(&self, reading: &Reading) -> Option<&Reading> {
@@ -113,6 +116,9 @@ impl Branch {
             change.turn = groups.map(|group| turn(group, &step.variables)).fold(change.turn, f64::max);
             change.flipped = change.flipped.or_else(|| (!step.loose && has_flipped(&pairs, step)).then_some(index));
         }
+        // Only where there is freedom could the figure have stayed on its side of an inequality.
+        let crossed = self.fences.crossed(&old.fences).filter_map(|row| plan.step_closing(row));
+        change.flipped = crossed.filter(|&step| plan.steps[step].loose).chain(change.flipped).min();
         change
     }
 }

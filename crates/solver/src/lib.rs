@@ -10,6 +10,7 @@ mod algebra;
 mod branch;
 mod diagnosis;
 mod drag;
+mod fences;
 mod model;
 mod network;
 mod numeric;

@@ -116,5 +116,5 @@ fn on_solve(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<S
     ];
     let standing =
         standings.iter().find(|(tags, _)| tags.iter().any(|tag| is_here(tag.span))).map_or("", |found| found.1);
-    Some(format!("`{}`: {}.{standing}", record.tag.quote(evaluation.program()), summary::solved(record)))
+    Some(format!("`{}`: {}.{standing}", record.tag.title(evaluation.program()), summary::solved(record)))
 }

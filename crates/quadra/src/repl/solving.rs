@@ -41,7 +41,7 @@ impl Repl {
         self.refresh()?;
         let program = self.evaluation.program();
         for record in solves(&self.evaluation, words[0])? {
-            say(&format!("{}: {}", record.tag.quote(program), summary::solved(record)));
+            say(&format!("{}: {}", record.tag.title(program), summary::solved(record)));
             if record.status == solve::Status::Solved {
                 record.model.freedoms(program).iter().for_each(|freedom| say(&format!("  {freedom}")));
             }

@@ -18,7 +18,7 @@ pub fn report(report: &Report, facts: &[Facts]) -> Vec<(&'static str, String)> {
         solves
             .iter()
             .take(MOST_SOLVES)
-            .map(|record| ("solve", format!("{}: {}", record.tag.quote(evaluation.program()), solved(record)))),
+            .map(|record| ("solve", format!("{}: {}", record.tag.title(evaluation.program()), solved(record)))),
     );
     rows.extend((solves.len() > MOST_SOLVES).then(|| ("solve", format!("and {} more", solves.len() - MOST_SOLVES))));
     let checks = evaluation.checks();

@@ -43,7 +43,7 @@ pub fn locus(
     let mut expansion = Expansion { count, roots: SmallVec::new() };
     // For each instruction, its place among the forms.
     let mut places = SmallVec::<[u32; 32]>::from_elem(KNOWN, tape.code.len());
-    let (places, mut forms) = (&mut places[..], Vec::with_capacity(4));
+    let (places, mut forms) = (&mut places[..], SmallVec::<[Form; 24]>::new());
     tape.run(values, sides, |numbers| {
         for (slot, instruction) in tape.code.iter().enumerate() {
             let Instruction::Apply { op, args, key } = instruction else { continue };

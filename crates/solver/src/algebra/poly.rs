@@ -181,6 +181,12 @@ impl Poly {
     }
 
     pub fn substitute(&self, variable: usize, value: &Poly) -> Option<Poly> {
+        if self.degree() == 1 {
+            let (mut rest, own) = (self.clone(), Monomial::power(variable, 1));
+            let place = rest.0.iter().position(|term| term.0 == own);
+            let factor = place.map_or(0.0, |place| rest.0.remove(place).1);
+            return Some(rest.plus(factor, value));
+        }
         horner(self.by_powers(variable).iter(), value)
     }
 

@@ -99,12 +99,12 @@ impl<'a> Construction<'a> {
         let row = self.network.row(row);
         let gradient = row.tape.gradient(values, sides);
         let weight = self.network.row_weight(row, &gradient);
-        let slope = |variable: &u32| match row.tape.variables.binary_search(variable) {
-            Ok(index) => gradient.partials[index] * weight / self.network.weight(*variable),
-            Err(_) => 0.0,
-        };
-        let mut slopes = Point::new();
-        self.variables.iter().for_each(|variable| slopes.push(slope(variable)));
+        let mut slopes = Point::from_elem(0.0, self.variables.len());
+        for (variable, partial) in row.tape.variables.iter().zip(&gradient.partials) {
+            if let Ok(index) = self.variables.binary_search(variable) {
+                slopes[index] = partial * weight / self.network.weight(*variable);
+            }
+        }
         slopes
     }
 
@@ -217,7 +217,10 @@ impl<'a> Construction<'a> {
             overlap.fill(0.0);
             for (before, row) in shown.iter().zip(rows()) {
                 let after = self.slopes(row, values, sides);
-                (0..size * size).for_each(|k| overlap[k] += before[k / size] * after[k % size]);
+                let columns = overlap.as_mut_slice().chunks_exact_mut(size).zip(before);
+                for (column, factor) in columns.filter(|(_, factor)| **factor != 0.0) {
+                    column.iter_mut().zip(&after).for_each(|(entry, slope)| *entry += factor * slope);
+                }
             }
             let flipped = overlap.determinant() < -1e-12;
             keyed.push((flipped, self.distance(&self.start, &solution), solution));

@@ -189,6 +189,10 @@ impl Plan {
         Some(self.placed_in[variable as usize]).filter(|&step| step != NO_STEP).map(|step| step as usize)
     }
 
+    pub fn step_closing(&self, row: u32) -> Option<usize> {
+        Some(self.closed_in[row as usize]).filter(|&step| step != NO_STEP).map(|step| step as usize)
+    }
+
     /// The steps that place what `rows` read, in order.
     pub fn sources(&self, network: &Network, rows: &[u32]) -> Vec<usize> {
         sorted(rows.iter().flat_map(|&row| &network.row(row).variables).filter_map(|&variable| self.step_of(variable)))

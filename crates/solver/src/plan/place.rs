@@ -112,6 +112,11 @@ impl<'a> Task<'a> {
                 Constructed::Unknown => {}
             }
         }
+        self.fix_numerically(values, choice, may_iterate)
+    }
+
+    /// [`Task::fix`] for rows that have no closed form.
+    pub fn fix_numerically(&self, values: &mut [f64], choice: usize, may_iterate: bool) -> Outcome {
         // Limits are left aside at first. If the rows leave freedom, that can be used to meet them.
         let equations: Vec<u32> = self.rows.iter().copied().filter(|&r| !self.network.row(r).role.is_limit()).collect();
         let mut method = Method::Check;

@@ -11,6 +11,7 @@ use super::construct::MOST_VARIABLES;
 use super::matching::fixed_blocks;
 use super::place::{Outcome, Placed, Task};
 use super::{Choices, Failure, NO_STEP, Plan, Step};
+use crate::model::expr::combine;
 use crate::model::relation::Role;
 use crate::model::system::ObjectKind;
 use crate::model::tape::Sides;
@@ -40,6 +41,8 @@ pub struct Planner<'a> {
     queued: Vec<bool>,
     /// Groups that their ready rows may fix, but not in closed form.
     deferred: VecDeque<u32>,
+    /// The keys of the attempts that found no closed form, so that it is not sought again.
+    formless: FxHashSet<u64>,
     /// Variables of a part of the figure that failed. The rest is still solved.
     abandoned: Vec<bool>,
 }
@@ -60,6 +63,7 @@ impl<'a> Planner<'a> {
             queue: VecDeque::new(),
             queued: vec![false; groups],
             deferred: VecDeque::new(),
+            formless: FxHashSet::default(),
             abandoned: vec![false; variables],
         };
         repeats.iter().for_each(|&row| planner.repeats[row as usize] = true);
@@ -232,13 +236,19 @@ impl<'a> Planner<'a> {
         let rows = self.with_spans(variables, rows);
         let spent: SmallVec<[u32; 4]> = rows.iter().copied().filter(|&row| self.is_spent(row, variables)).collect();
         let task = Task { network: self.network, variables, rows: &rows };
-        let outcome = task.fix(&mut self.plan.values, choice, may_iterate, &spent);
+        let key = combine((variables, &rows[..], &spent[..]), []);
+        let outcome = match self.formless.contains(&key) {
+            true if may_iterate => task.fix_numerically(&mut self.plan.values, choice, true),
+            true => Outcome::Deferred,
+            false => task.fix(&mut self.plan.values, choice, may_iterate, &spent),
+        };
         match outcome {
             Outcome::Fixed(placed) => self.commit(task, placed, false),
             Outcome::Failed(defeat) => self.fail(task, Some(defeat)),
             Outcome::Exhausted => self.fail(task, None),
             Outcome::Loose(true) => self.note_repeats(task),
-            Outcome::Loose(false) | Outcome::Deferred => {}
+            Outcome::Deferred => _ = self.formless.insert(key),
+            Outcome::Loose(false) => {}
         }
         outcome
     }

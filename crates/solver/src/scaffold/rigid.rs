@@ -74,10 +74,10 @@ impl Graph {
                         Some([cos * at.x - sin * at.y, sin * at.x + cos * at.y].into_iter().collect())
                     })
                 };
-                let (here, there) = (moved(1.0, 0.0), moved(0.6, 0.8));
-                let is_same = (here.guess() - there.guess()).abs() <= 1e-9 * (1.0 + network.extent);
+                let there = moved(0.6, 0.8);
+                let is_same = (formula.guess() - there.guess()).abs() <= 1e-9 * (1.0 + network.extent);
                 // A row that holds as drawn may hold a quarter turn on by chance, but not at this angle.
-                if !is_given(&here) || !is_same {
+                if !is_given(&there) || !is_same {
                     return;
                 }
                 (read.into_inner(), None)

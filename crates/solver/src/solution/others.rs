@@ -2,10 +2,14 @@
 
 use super::{Solution, Status};
 use crate::diagnosis::sides;
+use crate::drag::slide;
+use crate::fences::Fences;
 use crate::model::expr::Expr;
 use crate::model::op::Op;
+use crate::model::relation::{Equation, Role};
 use crate::model::system::{ConstraintId, ObjectKind};
 use crate::model::tape::Instruction;
+use crate::network::Row;
 use crate::plan::{Choices, Plan};
 use crate::{Branch, Change, Position};
 
@@ -50,11 +54,37 @@ impl Solution {
     }
 
     /// Where the figure stands once it has slid along its freedoms, to bring `formulas` as near to `target` as they come.
+    /// It may break an inequality, which a solve from there mends, but does not go over to the other side of one.
     pub fn slid(&self, formulas: &[Expr], target: &[f64]) -> Position {
-        let (network, mut values) = (self.plain_network(), self.position.values.clone());
-        values.resize(network.guesses.len(), 0.0);
-        crate::drag::slide(network, formulas, target, &mut values);
-        Position::new(values)
+        let (limited, mut start) = (self.plain_network(), self.position.values.clone());
+        start.resize(limited.guesses.len(), 0.0);
+        // A slide stops at the first limit that it meets, so it knows only those that it must go along, as equations.
+        let holding = |held: &[u32]| {
+            let mut network = limited.clone();
+            for (index, row) in (0..).zip(&mut network.rows).filter(|(_, row)| row.role == Role::Bound) {
+                match held.contains(&index) {
+                    true => row.role = Role::Counted,
+                    false => *row = Row::new(&Equation::new(1.0.into(), row.unit, Role::Bound), row.constraint),
+                }
+            }
+            network.index();
+            network
+        };
+        let (sides, mut held) = (Fences::new(&limited, &start), Vec::new());
+        loop {
+            let mut values = start.clone();
+            slide(holding(&held), formulas, target, &mut values);
+            let Some(fence) = Fences::new(&limited, &values).crossed(&sides).next() else {
+                return Position::new(values);
+            };
+            let mut against = start.clone();
+            slide(holding(&held), std::slice::from_ref(&limited.row(fence).formula), &[0.0], &mut against);
+            if held.contains(&fence) || !limited.all_hold(&[fence + 1], &against) {
+                return Position::new(start);
+            }
+            held.push(fence);
+            start = against[..start.len()].to_vec();
+        }
     }
 
     /// Whether some hinge's angle is read off its parts, so that only its guess says how many whole turns it has made.
