@@ -164,7 +164,7 @@ fn beyond_a_gap_the_sides_are_still_those_drawn() {
 #[test]
 fn a_parallelogram_stays_one_through_its_dead_points() {
     let linkage = FourBar { frame: 50.0, crank: 20.0, coupler: 50.0, follower: 20.0, side: 1.0, drawn_at: 60.0 };
-    for turn in [170.0, 200.0, 300.0, -45.0] {
+    for turn in [170.0, 180.0, 181.0, 200.0, 300.0, 333.0, 685.0, -1.0, -18.0, -45.0, -378.0] {
         let elbow = polar(20.0, turn) + Vec2::new(50.0, 0.0);
         assert_answer(&linkage.as_figure(), &[("turn", &turn.to_string())], elbow.as_slice());
     }
@@ -335,4 +335,18 @@ fn the_repl_says_when_a_branch_cannot_be_kept() {
         ridges = [roof(20), roof(lift)]";
     let done = Folder::with("m.csg", text).piped(&["repl", "m.csg"], ":set lift 40\n".to_owned());
     assert!(done.out.contains("takes another branch"), "{done:?}");
+}
+
+#[test]
+fn a_parallelogram_stays_one_in_every_row_of_a_sweep() {
+    for (frame, crank, drawn_at) in [(50.0, 15.0, 20.0), (20.0, 30.0, 135.0), (60.0, 25.0, 8.0)] {
+        let linkage = FourBar { frame, crank, coupler: frame, follower: crank, side: 1.0, drawn_at };
+        let mut session = Session::new(Arc::new(Program::new(Path::new("model.csg"), &linkage.as_figure(), &Disk)));
+        for turn in (-383..400).step_by(9).map(f64::from) {
+            session.set(Name::new("turn"), Some(Setting::Value(turn.into())));
+            let found = session.evaluate().value(Name::new("answer")).unwrap().as_list().unwrap().numbers().unwrap();
+            let miss = Vec2::new(found[0] - frame, found[1]) - polar(crank, turn);
+            assert!(miss.norm() < 1e-6, "{frame} by {crank}, at {turn}");
+        }
+    }
 }

@@ -21,6 +21,8 @@ const MOST_VARIABLES: usize = 200;
 const ON_THE_LINE: f64 = 1e-9;
 /// Loci whose crossing has a determinant below this, with slopes of unit size, only touch. They have no sense.
 const TOUCHING: f64 = 1e-7;
+/// Loci are closing in on a dead point if the angle at which they cross has shrunk to this share of what it was.
+const CLOSING: f64 = 1.0 / 3.0;
 
 /// Finds the same row in another solve: its constraint, whether it is a hint, and its place among so many such rows.
 type Place = (Option<ConstraintId>, bool, u32, u32);
@@ -54,6 +56,8 @@ pub struct Change {
     pub turn: f64,
     /// The first step that had a choice, and has taken another side or sense.
     pub flipped: Option<usize>,
+    /// Whether the loci of some step only touch in one of the two, so that they have no sense to compare.
+    pub is_touching: bool,
     /// Whether every equation could be compared.
     pub is_complete: bool,
 }
@@ -106,7 +110,7 @@ impl Branch {
 
     /// `plan` is the one that gave this solution.
     pub(crate) fn change_from(&self, old: &Branch, plan: &Plan) -> Change {
-        let mut change = Change { turn: 0.0, flipped: None, is_complete: !self.has_clusters };
+        let mut change = Change { turn: 0.0, flipped: None, is_touching: false, is_complete: !self.has_clusters };
         for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| has_choice(step)) {
             let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
             let pairs: Vec<_> = readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
@@ -114,12 +118,29 @@ impl Branch {
             // The rows of one constraint go together, since they may be the coordinates of one vector.
             let groups = pairs.chunk_by(|a, b| a[0].place.0.is_some() && a[0].place.0 == b[0].place.0);
             change.turn = groups.map(|group| turn(group, &step.variables)).fold(change.turn, f64::max);
-            change.flipped = change.flipped.or_else(|| (!step.loose && has_flipped(&pairs, step)).then_some(index));
+            if change.flipped.is_none() && !step.loose {
+                let has_flipped = has_flipped(&pairs, step);
+                change.is_touching |= has_flipped.is_none();
+                change.flipped = (has_flipped == Some(true)).then_some(index);
+            }
         }
         // Only where there is freedom could the figure have stayed on its side of an inequality.
         let crossed = self.fences.crossed(&old.fences).filter_map(|row| plan.step_closing(row));
         change.flipped = crossed.filter(|&step| plan.steps[step].loose).chain(change.flipped).min();
         change
+    }
+
+    /// Whether the loci of some step cross at a much smaller angle than they did.
+    pub(crate) fn is_closing(&self, old: &Branch, plan: &Plan) -> bool {
+        plan.steps.iter().filter(|step| step.placed.has_others && !step.loose).any(|step| {
+            let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
+            let pairs: Vec<_> = readings.filter_map(|new| Some([new, old.counterpart(new)?])).collect();
+            // About the square of the sine of that angle.
+            let opening = |slopes: DMatrix<f64>| slopes.tr_mul(&slopes).full_piv_lu().u().diagonal().amin();
+            jacobians(&pairs, step)
+                .map(|both| both.map(opening))
+                .is_some_and(|[new, old]| old > TOUCHING && new < CLOSING * CLOSING * old)
+        })
     }
 }
 
@@ -148,18 +169,24 @@ fn turn(pairs: &[[&Reading; 2]], variables: &[u32]) -> f64 {
 }
 
 /// Whether the new readings of a step's rows show another side than the old, or cross in the other sense.
-fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> bool {
+/// `None` if they have no sense.
+fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> Option<bool> {
     let changes_side = |[new, old]: &[&Reading; 2]| {
         new.sides.len() == old.sides.len() && new.sides.iter().zip(&old.sides).any(|(a, b)| a * b < 0)
     };
     if pairs.iter().any(changes_side) {
-        return true;
+        return Some(true);
     }
+    let [new, old] = jacobians(pairs, step)?;
+    let pivots = new.tr_mul(&old).full_piv_lu();
+    let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
+    crosses.then(|| pivots.determinant() < 0.0)
+}
+
+/// The new and the old slopes by the step's variables, unless they are too few or too many to give it a sense.
+fn jacobians(pairs: &[[&Reading; 2]], step: &Step) -> Option<[DMatrix<f64>; 2]> {
     let (height, width) = (pairs.len(), step.variables.len());
-    if height < width || width > MOST_VARIABLES {
-        return false;
-    }
-    let [new, old] = [0, 1].map(|k| {
+    let jacobian = |k: usize| {
         let mut matrix = DMatrix::zeros(height, width);
         for (i, pair) in pairs.iter().enumerate() {
             for &(variable, slope) in pair[k].slopes.iter() {
@@ -167,10 +194,8 @@ fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> bool {
             }
         }
         matrix
-    });
-    let pivots = new.tr_mul(&old).full_piv_lu();
-    let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
-    crosses && pivots.determinant() < 0.0
+    };
+    (1..=height.min(MOST_VARIABLES)).contains(&width).then(|| [0, 1].map(jacobian))
 }
 
 impl Reading {

@@ -99,6 +99,15 @@ impl Pose {
     }
 }
 
+/// A pose of so many parts, with their points measured from their centres, so that a shift is no reason to turn one.
+pub(super) fn with_arms<T: Clone>(pose: &[T], parts: usize, minus: impl Fn(&T, &T) -> T) -> Vec<T> {
+    let measured = |(index, own): (usize, &T)| match index < PART * parts && index % PART >= 3 {
+        true => minus(own, &pose[index - index % PART + index % 3]),
+        false => own.clone(),
+    };
+    pose.iter().enumerate().map(measured).collect()
+}
+
 fn points(numbers: &[f64]) -> [Vec3; 3] {
     [0, 3, 6].map(|first| Vec3::from_column_slice(&numbers[first..first + 3]))
 }

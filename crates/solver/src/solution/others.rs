@@ -29,6 +29,11 @@ impl Solution {
         own.change_from(other, &self.plan)
     }
 
+    /// Likewise, whether it is much nearer to a dead point than the other.
+    pub fn is_closing(&self, own: &Branch, other: &Branch) -> bool {
+        own.is_closing(other, &self.plan)
+    }
+
     /// The constraints of the first side that is not the one which the guesses show. It is empty if there is none.
     pub fn strayed(&self) -> Vec<ConstraintId> {
         if self.status == Status::Solved { sides::strayed(&self.network, &self.plan) } else { Vec::new() }

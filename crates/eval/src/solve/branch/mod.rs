@@ -25,6 +25,10 @@ use walk::Arrival;
 
 /// An answer whose equations have turned by no more than so many degrees is on the branch that is drawn.
 pub(super) const ALIKE: f64 = 25.0;
+/// One whose equations have turned by no more than so many degrees has only been moved or resized.
+const UNTURNED: f64 = 1e-3;
+/// Dead points are looked for on the way to an answer that is alike, unless there are more constraints than this.
+const MOST_CONSTRAINTS: usize = 200;
 /// Two poses are the same to this share of the figure. Near a dead point, answers agree to half their digits.
 const SAME: f64 = 1e-6;
 
@@ -138,7 +142,12 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
         let may_deceive = has_gone_round || picks_guess || direct.solution.counts_turns();
         let change = direct.change_from(model);
         let looks_alike = change.is_complete && change.flipped.is_none() && change.turn <= ALIKE;
-        looks_alike && (!may_deceive || changed.iter().all(parameters::has_barely_changed))
+        // Beyond its dead point a parallelogram has other sides, and it is the crossed linkage that looks as drawn.
+        let may_have_crossed =
+            change.turn > UNTURNED && direct.solution.system().constraint_count() <= MOST_CONSTRAINTS;
+        looks_alike
+            && (changed.iter().all(parameters::has_barely_changed)
+                || !may_deceive && !(may_have_crossed && trail::passes_dead_point(ev, &drawn, changed)))
     };
     if model.is_none() && changed.len() == 1 || direct.is_solved() && model.is_some_and(is_alike) {
         return Course::Direct;

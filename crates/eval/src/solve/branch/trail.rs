@@ -18,8 +18,8 @@ const SPREAD: f64 = 8.0;
 const LEAD: f64 = 4.0;
 /// These bound the memory. A trail ends after so many waypoints, or once they have so many constraints in all.
 const MOST_WAYPOINTS: usize = 500;
-const MOST_CONSTRAINTS: usize = 20_000;
-const MOST_TRAILS: usize = 12;
+const MOST_CONSTRAINTS: usize = 10_000;
+const MOST_TRAILS: usize = 32;
 
 /// The latest last.
 #[derive(Default)]
@@ -32,6 +32,8 @@ struct Trail {
     /// In order. A share of 1 is a change by the heading's unit.
     stations: Vec<Station>,
     constraints: usize,
+    /// The share of the last station that has the sides of the first, once another has been met.
+    sides_kept: Option<f64>,
 }
 
 struct Heading {
@@ -63,16 +65,34 @@ impl Waypoints {
     pub fn lead_to(&self, answer: &Trace) -> bool {
         answer.is_solved() && answer.has_shape_of(self.nearest()) && {
             let change = answer.change_from(self.nearest());
-            change.is_complete && change.flipped.is_none() && change.turn <= ALIKE
+            // A waypoint at a dead point has no sides, so the other one is asked too.
+            let keeps_sides = || answer.change_from(&self.ends[usize::from(self.share <= 0.5)]).flipped.is_none();
+            change.is_complete
+                && change.flipped.is_none()
+                && change.turn <= ALIKE
+                && (!change.is_touching || keeps_sides())
         }
     }
 }
 
+fn length(parameter: &Parameter) -> f64 {
+    Leg::of(parameter).length()
+}
+
+fn longest(changed: &[Parameter]) -> Option<&Parameter> {
+    changed.iter().max_by(|a, b| length(a).total_cmp(&length(b)))
+}
+
 /// The parameter that changes far more than the others, if one does.
 pub(super) fn leader(changed: &[Parameter]) -> Option<&Parameter> {
-    let length = |parameter: &Parameter| Leg::of(parameter).length();
-    let longest = changed.iter().max_by(|a, b| length(a).total_cmp(&length(b)))?;
+    let longest = longest(changed)?;
     changed.iter().all(|other| other.name == longest.name || LEAD * length(other) <= length(longest)).then_some(longest)
+}
+
+/// Whether the parameter that changes most would, by itself, take the figure through a dead point.
+pub(super) fn passes_dead_point(ev: &mut Evaluator, drawn: &Traces, changed: &[Parameter]) -> bool {
+    let has_crossed = |trail: &Trail, share: f64| trail.sides_kept.map(|kept| kept < share);
+    longest(changed).and_then(|longest| along(ev, drawn, &[], longest, has_crossed)) == Some(true)
 }
 
 /// `None` if the trail does not get as far as the value of the `leader`, or a side changes just there.
@@ -83,6 +103,17 @@ pub(super) fn waypoints(
     changed: &[Parameter],
     leader: &Parameter,
 ) -> Option<Waypoints> {
+    along(ev, drawn, changed, leader, |trail, share| trail.around(key, share))
+}
+
+/// Calls `look` with the trail of the `leader`, and the share at which that has its value.
+fn along<T>(
+    ev: &mut Evaluator,
+    drawn: &Traces,
+    changed: &[Parameter],
+    leader: &Parameter,
+    look: impl FnOnce(&Trail, f64) -> Option<T>,
+) -> Option<T> {
     let (from, to) = (leader.default.get::<f64>()?, leader.value.get::<f64>()?);
     let unit = SPREAD.powf((to - from).abs().log(SPREAD).floor()).copysign(to - from);
     let share = Some((to - from) / unit).filter(|share| share.is_finite() && from + unit != from)?;
@@ -95,7 +126,7 @@ pub(super) fn waypoints(
         None => Trail::new(ev, heading, drawn, &others().cloned().collect::<Vec<_>>()),
     };
     trail.extend(ev, share);
-    let found = trail.around(key, share);
+    let found = look(&trail, share);
     // An expression on its own is another one next time.
     if trail.heading.item.is_some() && !ev.is_cancelled() {
         let trails = &mut ev.branches.trails.0;
@@ -125,7 +156,7 @@ impl Trail {
             })
         });
         let stations = walker.iter().map(|(_, pace)| pace.here.clone()).collect();
-        Trail { heading, walker, stations, constraints: 0 }
+        Trail { heading, walker, stations, constraints: 0, sides_kept: None }
     }
 
     /// The solves that read the heading's parameter, once the `others` have got to their values.
@@ -154,6 +185,9 @@ impl Trail {
             } else if pace.here.share > last {
                 let size = |trace: &Arc<Trace>| trace.solution.system().constraint_count();
                 self.constraints += pace.here.traces.values().map(size).sum::<usize>();
+                if self.sides_kept.is_none() && pace.here.turn_since(&self.stations[0]).1 {
+                    self.sides_kept = Some(last);
+                }
                 self.stations.push(pace.here.clone());
             }
         }

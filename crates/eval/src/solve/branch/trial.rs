@@ -4,7 +4,7 @@ use super::Key;
 use crate::interpreter::Env;
 use crate::program::MAIN;
 use crate::solve::block::Open;
-use crate::solve::pose::{Pose, Tracker};
+use crate::solve::pose::{self, Pose, Tracker};
 use crate::{Evaluator, Setting, Value, limits};
 use quadra_solver::{Branch, Change, ConstraintId, Solution, Status};
 use quadra_syntax::ast::Stmt;
@@ -58,9 +58,18 @@ impl Trace {
         self.branch.get_or_init(|| self.solution.branch())
     }
 
+    fn choices(&self) -> &Branch {
+        self.choices.get_or_init(|| self.solution.choices())
+    }
+
+    /// Whether it is much nearer to a dead point than it was.
+    pub(super) fn is_closing(&self, earlier: &Trace) -> bool {
+        self.solution.is_closing(self.choices(), earlier.branch())
+    }
+
     /// The turn is the most of any equation, part or hinge.
     pub(super) fn change_from(&self, earlier: &Trace) -> Change {
-        let change = self.solution.change(self.choices.get_or_init(|| self.solution.choices()), earlier.branch());
+        let change = self.solution.change(self.choices(), earlier.branch());
         let angles = |of: &Trace| of.solution.position().point(&of.tracker.turns.iter().collect());
         let hinges = Pose(angles(self)).distance(&Pose(angles(earlier)));
         let count = self.tracker.lifts.len();
@@ -80,7 +89,9 @@ impl Trace {
 
     /// The nearest pose to `target` that its freedoms lead to.
     pub(super) fn slid(&self, target: &Pose) -> Pose {
-        self.tracker.pose(&self.solution.slid(&self.tracker.formulas, &target.0))
+        let parts = self.tracker.lifts.len();
+        let formulas = pose::with_arms(&self.tracker.formulas, parts, |a, b| a - b);
+        self.tracker.pose(&self.solution.slid(&formulas, &pose::with_arms(&target.0, parts, |a, b| a - b)))
     }
 }
 

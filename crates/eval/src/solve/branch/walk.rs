@@ -154,7 +154,8 @@ impl Walk {
         let is_shortest = *stride <= SHORTEST * *first;
         let next = self.step(share, here, before.as_ref()).map(|next| (next.turn_since(here), next));
         match next {
-            Some(((turn, false), next)) if turn <= MOST_TURN => {
+            // Just beyond a dead point the other branch is as near as the prediction is good, so it is crept up on.
+            Some(((turn, false), next)) if turn <= MOST_TURN && (is_shortest || !next.is_closing(here)) => {
                 *stride *= (USUAL_TURN / turn).clamp(1.0, MOST_GROWTH);
                 *before = Some(std::mem::replace(here, next));
             }
@@ -237,9 +238,13 @@ impl Walk {
 
 impl Station {
     /// The most that anything has turned, in degrees, and whether anything has changed sides.
-    fn turn_since(&self, earlier: &Station) -> (f64, bool) {
+    pub fn turn_since(&self, earlier: &Station) -> (f64, bool) {
         let changes = self.traces.iter().map(|(key, trace)| trace.change_from(&earlier.traces[key]));
         changes.fold((0.0, false), |(turn, flips), change| (change.turn.max(turn), flips || change.flipped.is_some()))
+    }
+
+    fn is_closing(&self, earlier: &Station) -> bool {
+        self.traces.iter().any(|(key, trace)| trace.is_closing(&earlier.traces[key]))
     }
 
     /// The figure may have shrunk to nothing here, so its size at the `start` counts too.
