@@ -18,27 +18,25 @@ fn least(repeats: usize, mut work: impl FnMut(f64)) -> f64 {
 }
 
 fn main() {
-    let program = Arc::new(Program::new(Path::new("holes.csg"), include_str!("solving/holes.csg"), &Disk));
     let (first, number) = (Name::new("first"), |value: f64| Setting::Value(value.into()));
     println!(
         "| Holes | Full solve | Evaluated again, plan kept | Compiled move: place | radius | Larger share of a full solve |"
     );
     println!("|---|---|---|---|---|---|");
     for count in [2, 10, 20, 1000] {
-        let new_session = || {
-            let mut session = Session::new(program.clone());
-            session.set(Name::new("count"), Some(number(f64::from(count))));
-            session
-        };
+        // The count is written as the default, since a `solve` that reads a parameter which is set is not compiled.
+        let text = include_str!("solving/holes.csg").replace("count = 20", &format!("count = {count}"));
+        let program = Arc::new(Program::new(Path::new("holes.csg"), &text, &Disk));
+        let new_session = || Session::new(program.clone());
         let evaluate = |session: &mut Session, value: f64| {
             session.set(first, Some(number(value)));
             assert!(session.evaluate().is_ok());
         };
-        let full = least(20, |value| evaluate(&mut new_session(), value));
+        let full = least(20, |_| assert!(new_session().evaluate().is_ok()));
         let mut session = new_session();
         let again = least(20, |value| evaluate(&mut session, value));
         let [moved, sized] = [(first, 8.0), (Name::new("radius"), 2.0)].map(|(name, value)| {
-            let mut compiled = Compiled::new(&session, name, value).expect("it can be compiled");
+            let mut compiled = Compiled::new(&new_session(), name, value).expect("it can be compiled");
             least(300, |value| assert!(compiled.set(value)))
         });
         let share = 100.0 * moved.max(sized) / full;

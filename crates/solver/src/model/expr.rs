@@ -46,7 +46,7 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    fn new(op: Op, args: SmallVec<[Expr; 2]>, guess: f64) -> Expr {
+    fn formula(op: Op, args: SmallVec<[Expr; 2]>, guess: f64) -> Expr {
         let (mut conditional, mut has_meaning, mut depth, mut size) = (op == Op::Given, false, 1_u8, 1_u8);
         for arg in args.iter().filter_map(Expr::node) {
             (conditional, has_meaning) = (conditional | arg.conditional, has_meaning | arg.has_meaning);
@@ -107,7 +107,7 @@ impl Expr {
     pub const ZERO: Expr = Expr(Term::Known(0.0));
 
     pub(crate) fn variable(index: u32, guess: f64) -> Expr {
-        Node::new(Op::Variable(index), SmallVec::new(), guess)
+        Node::formula(Op::Variable(index), SmallVec::new(), guess)
     }
 
     pub(crate) fn new(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
@@ -116,7 +116,7 @@ impl Expr {
         if args.iter().all(|arg| arg.known().is_some()) && op != Op::Given {
             return guess.into();
         }
-        simplified(op, &args).unwrap_or_else(|| Node::new(op, args, guess))
+        simplified(op, &args).unwrap_or_else(|| Node::formula(op, args, guess))
     }
 
     /// [`Expr::new`] for arithmetic, which is most of every formula.
@@ -126,7 +126,7 @@ impl Expr {
         if args[0].known().is_some() && args[1].known().is_some() {
             return guess.into();
         }
-        simplified(op, &args).unwrap_or_else(|| Node::new(op, SmallVec::from_buf(args), guess))
+        simplified(op, &args).unwrap_or_else(|| Node::formula(op, SmallVec::from_buf(args), guess))
     }
 
     /// About how many instructions its tape has.

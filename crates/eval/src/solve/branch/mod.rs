@@ -147,7 +147,7 @@ pub(super) fn course(ev: &mut Evaluator, key: Key, changed: &[Parameter], direct
             change.turn > UNTURNED && direct.solution.system().constraint_count() <= MOST_CONSTRAINTS;
         looks_alike
             && (changed.iter().all(parameters::has_barely_changed)
-                || !may_deceive && !(may_have_crossed && trail::passes_dead_point(ev, &drawn, changed)))
+                || !(may_deceive || may_have_crossed && trail::passes_dead_point(ev, &drawn, changed)))
     };
     if model.is_none() && changed.len() == 1 || direct.is_solved() && model.is_some_and(is_alike) {
         return Course::Direct;
