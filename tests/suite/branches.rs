@@ -333,7 +333,7 @@ fn the_repl_says_when_a_branch_cannot_be_kept() {
     let text = "param lift = 0
         fn roof(a) = solve { p = ~[4, 3]; distance([0, a], p) == 5; distance([8, a], p) == 5 }.p
         ridges = [roof(20), roof(lift)]";
-    let done = Folder::with("m.csg", text).piped(&["repl", "m.csg"], ":set lift 40\n".to_owned());
+    let done = Folder::with("m.csg", text).piped(&["repl", "m.csg"], ":set lift 40\n");
     assert!(done.out.contains("takes another branch"), "{done:?}");
 }
 
