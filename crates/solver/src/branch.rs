@@ -7,10 +7,10 @@ use nalgebra::{DMatrix, Quaternion};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::model::op::Op;
+use crate::fences::Fences;
 use crate::model::relation::Role;
 use crate::model::system::{ConstraintId, ObjectKind};
-use crate::model::tape::{Instruction, Sides};
+use crate::model::tape::Sides;
 use crate::network::{Network, Row};
 use crate::plan::cluster::Clusters;
 use crate::plan::{Plan, Step};
@@ -21,6 +21,8 @@ const MOST_VARIABLES: usize = 200;
 const ON_THE_LINE: f64 = 1e-9;
 /// Loci whose crossing has a determinant below this, with slopes of unit size, only touch. They have no sense.
 const TOUCHING: f64 = 1e-7;
+/// Loci are closing in on a dead point if the angle at which they cross has shrunk to this share of what it was.
+const CLOSING: f64 = 1.0 / 3.0;
 
 /// Finds the same row in another solve: its constraint, whether it is a hint, and its place among so many such rows.
 type Place = (Option<ConstraintId>, bool, u32, u32);
@@ -43,6 +45,7 @@ pub struct Branch {
     /// For each row that is an equation.
     readings: Vec<Option<Reading>>,
     rows: FxHashMap<Place, u32>,
+    fences: Fences,
     has_clusters: bool,
 }
 
@@ -53,28 +56,52 @@ pub struct Change {
     pub turn: f64,
     /// The first step that had a choice, and has taken another side or sense.
     pub flipped: Option<usize>,
+    /// Whether the loci of some step only touch in one of the two, so that they have no sense to compare.
+    pub is_touching: bool,
     /// Whether every equation could be compared.
     pub is_complete: bool,
 }
 
 impl Branch {
+    /// With all its equations, so that the answer of any other plan can be compared with it.
     pub(crate) fn new(network: &Network, clusters: &Clusters, values: &[f64]) -> Branch {
+        let mut branch = Branch::of_rows(network, clusters, values, &vec![true; network.rows.len()]);
+        let places = (0..).zip(&branch.readings).filter_map(|(row, reading)| Some((reading.as_ref()?.place, row)));
+        branch.rows = places.collect();
+        branch
+    }
+
+    /// With only what [`Branch::change_from`] asks of the later of two answers.
+    pub(crate) fn of_choices(network: &Network, clusters: &Clusters, plan: &Plan) -> Branch {
+        let mut is_wanted = vec![false; network.rows.len()];
+        plan.steps.iter().filter(|step| has_choice(step)).flat_map(deciding).for_each(|row| is_wanted[row] = true);
+        Branch::of_rows(network, clusters, &plan.values, &is_wanted)
+    }
+
+    fn of_rows(network: &Network, clusters: &Clusters, values: &[f64], is_wanted: &[bool]) -> Branch {
         let kind = |row: &Row| {
             matches!(row.role, Role::Counted | Role::Spare | Role::Hint)
                 .then_some((row.constraint, row.role == Role::Hint))
         };
-        let mut counts: FxHashMap<_, (u32, u32)> = FxHashMap::default();
-        network.rows.iter().filter_map(kind).for_each(|kind| counts.entry(kind).or_default().1 += 1);
-        let read = |row: &Row| {
-            let kind = kind(row)?;
-            let (done, count) = counts.get_mut(&kind)?;
-            *done += 1;
-            let (slopes, sides) = (slopes(network, clusters, row, values), sides(network, row, values));
-            Some(Reading { place: (kind.0, kind.1, *done, *count), slopes, levers: levers(network, row), sides })
+        let cell = |(constraint, is_hint): (Option<ConstraintId>, bool)| {
+            2 * constraint.map_or(0, |id| id + 1) + usize::from(is_hint)
         };
-        let readings: Vec<_> = network.rows.iter().map(read).collect();
-        let rows = (0..).zip(&readings).filter_map(|(row, reading)| Some((reading.as_ref()?.place, row))).collect();
-        Branch { readings, rows, has_clusters: !clusters.leaders.is_empty() }
+        let mut counts = vec![(0, 0); 2 * network.system.constraints.len() + 2];
+        network.rows.iter().filter_map(kind).for_each(|kind| counts[cell(kind)].1 += 1);
+        let read = |(row, &is_wanted): (&Row, &bool)| {
+            let kind = kind(row)?;
+            let (done, count) = &mut counts[cell(kind)];
+            *done += 1;
+            is_wanted.then(|| Reading {
+                place: (kind.0, kind.1, *done, *count),
+                slopes: slopes(network, clusters, row, values),
+                levers: levers(network, row),
+                sides: sides(network, row, values),
+            })
+        };
+        let readings = network.rows.iter().zip(is_wanted).map(read).collect();
+        let fences = Fences::new(network, values);
+        Branch { readings, rows: FxHashMap::default(), fences, has_clusters: !clusters.leaders.is_empty() }
     }
 
     fn counterpart(&self, reading: &Reading) -> Option<&Reading> {
@@ -83,54 +110,92 @@ impl Branch {
 
     /// `plan` is the one that gave this solution.
     pub(crate) fn change_from(&self, old: &Branch, plan: &Plan) -> Change {
-        let mut change = Change { turn: 0.0, flipped: None, is_complete: !self.has_clusters };
-        // A step that has only one solution cannot take a wrong one.
-        for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| step.placed.has_others || step.loose) {
-            let rows = step.rows.iter().filter(|row| !step.spent.contains(row));
-            let readings = rows.filter_map(|&row| self.readings[row as usize].as_ref());
+        let mut change = Change { turn: 0.0, flipped: None, is_touching: false, is_complete: !self.has_clusters };
+        for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| has_choice(step)) {
+            let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
             let pairs: Vec<_> = readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
             change.is_complete &= pairs.len() == readings.count();
             // The rows of one constraint go together, since they may be the coordinates of one vector.
             let groups = pairs.chunk_by(|a, b| a[0].place.0.is_some() && a[0].place.0 == b[0].place.0);
             change.turn = groups.map(|group| turn(group, &step.variables)).fold(change.turn, f64::max);
-            change.flipped = change.flipped.or_else(|| (!step.loose && has_flipped(&pairs, step)).then_some(index));
+            if change.flipped.is_none() && !step.loose {
+                let has_flipped = has_flipped(&pairs, step);
+                change.is_touching |= has_flipped.is_none();
+                change.flipped = (has_flipped == Some(true)).then_some(index);
+            }
         }
+        // Only where there is freedom could the figure have stayed on its side of an inequality.
+        let crossed = self.fences.crossed(&old.fences).filter_map(|row| plan.step_closing(row));
+        change.flipped = crossed.filter(|&step| plan.steps[step].loose).chain(change.flipped).min();
         change
     }
+
+    /// Whether the loci of some step cross at a much smaller angle than they did.
+    pub(crate) fn is_closing(&self, old: &Branch, plan: &Plan) -> bool {
+        plan.steps.iter().filter(|step| step.placed.has_others && !step.loose).any(|step| {
+            let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
+            let pairs: Vec<_> = readings.filter_map(|new| Some([new, old.counterpart(new)?])).collect();
+            // About the square of the sine of that angle.
+            let opening = |slopes: DMatrix<f64>| slopes.tr_mul(&slopes).full_piv_lu().u().diagonal().amin();
+            jacobians(&pairs, step)
+                .map(|both| both.map(opening))
+                .is_some_and(|[new, old]| old > TOUCHING && new < CLOSING * CLOSING * old)
+        })
+    }
+}
+
+/// A step that has only one solution cannot take a wrong one.
+fn has_choice(step: &Step) -> bool {
+    step.placed.has_others || step.loose
+}
+
+fn deciding(step: &Step) -> impl Iterator<Item = usize> + Clone {
+    step.rows.iter().filter(|row| !step.spent.contains(row)).map(|&row| row as usize)
 }
 
 /// The angle between the new and the old slopes of some rows by these variables, in degrees.
 fn turn(pairs: &[[&Reading; 2]], variables: &[u32]) -> f64 {
-    let product = |a: usize, b: usize| -> f64 {
-        let own = pairs.iter().flat_map(|pair| pair[a].slopes.iter().map(move |slope| (slope, pair[b])));
-        let own =
-            own.filter(|(slope, other)| variables.binary_search(&slope.0).is_ok() && !other.levers.contains(&slope.0));
-        own.map(|(slope, other)| slope.1 * other.slope(slope.0)).sum()
-    };
-    let (new, old) = (product(0, 0), product(1, 1));
-    if new.min(old) > TOUCHING {
-        (product(0, 1) / (new * old).sqrt()).clamp(-1.0, 1.0).acos().to_degrees()
-    } else {
-        0.0
+    let (mut new, mut old, mut both) = (0.0, 0.0, 0.0);
+    for [now, before] in pairs {
+        let counts = |slope: &&(u32, f64)| variables.binary_search(&slope.0).is_ok();
+        for &(variable, slope) in now.slopes.iter().filter(counts) {
+            new += if now.levers.contains(&variable) { 0.0 } else { slope * slope };
+            both += if before.levers.contains(&variable) { 0.0 } else { slope * before.slope(variable) };
+        }
+        let earlier = before.slopes.iter().filter(counts).filter(|slope| !before.levers.contains(&slope.0));
+        old += earlier.map(|slope| slope.1 * slope.1).sum::<f64>();
     }
+    if f64::min(new, old) > TOUCHING { (both / f64::sqrt(new * old)).clamp(-1.0, 1.0).acos().to_degrees() } else { 0.0 }
 }
 
 /// Whether the new readings of a step's rows show another side than the old, or cross in the other sense.
-fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> bool {
+/// `None` if they have no sense.
+fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> Option<bool> {
     let changes_side = |[new, old]: &[&Reading; 2]| {
         new.sides.len() == old.sides.len() && new.sides.iter().zip(&old.sides).any(|(a, b)| a * b < 0)
     };
     if pairs.iter().any(changes_side) {
-        return true;
+        return Some(true);
     }
-    let (height, width) = (pairs.len(), step.variables.len());
-    if height < width || width > MOST_VARIABLES {
-        return false;
-    }
-    let [new, old] = [0, 1].map(|k| DMatrix::from_fn(height, width, |i, j| pairs[i][k].slope(step.variables[j])));
+    let [new, old] = jacobians(pairs, step)?;
     let pivots = new.tr_mul(&old).full_piv_lu();
     let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
-    crosses && pivots.determinant() < 0.0
+    crosses.then(|| pivots.determinant() < 0.0)
+}
+
+/// The new and the old slopes by the step's variables, unless they are too few or too many to give it a sense.
+fn jacobians(pairs: &[[&Reading; 2]], step: &Step) -> Option<[DMatrix<f64>; 2]> {
+    let (height, width) = (pairs.len(), step.variables.len());
+    let jacobian = |k: usize| {
+        let mut matrix = DMatrix::zeros(height, width);
+        for (i, pair) in pairs.iter().enumerate() {
+            for &(variable, slope) in pair[k].slopes.iter() {
+                step.variables.binary_search(&variable).into_iter().for_each(|j| matrix[(i, j)] = slope);
+            }
+        }
+        matrix
+    };
+    (1..=height.min(MOST_VARIABLES)).contains(&width).then(|| [0, 1].map(jacobian))
 }
 
 impl Reading {
@@ -167,11 +232,8 @@ fn levers(network: &Network, row: &Row) -> SmallVec<[u32; 4]> {
 }
 
 fn sides(network: &Network, row: &Row, values: &[f64]) -> SmallVec<[i8; 8]> {
-    let mut slots = None;
-    let side = |instruction: &Instruction| {
-        let Instruction::Apply { op: Op::Abs, args, .. } = instruction else { return None };
-        let signed = slots.get_or_insert_with(|| row.tape.run(values, Sides::TRUE))[args[0] as usize];
-        Some(if signed.abs() <= ON_THE_LINE * network.extent { 0 } else { signed.signum() as i8 })
-    };
-    row.tape.code.iter().filter_map(side).collect()
+    let mut sides = SmallVec::new();
+    let side = |signed: f64| if signed.abs() <= ON_THE_LINE * network.extent { 0 } else { signed.signum() as i8 };
+    row.tape.read_sides(values, |_, signed| sides.push(side(signed)));
+    sides
 }

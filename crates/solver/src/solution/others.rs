@@ -1,10 +1,15 @@
 //! A solution among the others: telling it from them, and going over to one.
 
 use super::{Solution, Status};
+use crate::diagnosis::sides;
+use crate::drag::slide;
+use crate::fences::Fences;
 use crate::model::expr::Expr;
 use crate::model::op::Op;
-use crate::model::system::ObjectKind;
+use crate::model::relation::{Equation, Role};
+use crate::model::system::{ConstraintId, ObjectKind};
 use crate::model::tape::Instruction;
+use crate::network::Row;
 use crate::plan::{Choices, Plan};
 use crate::{Branch, Change, Position};
 
@@ -14,9 +19,24 @@ impl Solution {
         Branch::new(&self.network, &self.clusters, &self.plan.values)
     }
 
-    /// How the answer differs from one that the same figure has with other dimensions.
-    pub fn change_from(&self, other: &Branch) -> Change {
-        self.branch().change_from(other, &self.plan)
+    /// As much of that as [`Solution::change`] needs of this answer.
+    pub fn choices(&self) -> Branch {
+        Branch::of_choices(&self.network, &self.clusters, &self.plan)
+    }
+
+    /// How the answer, whose choices are `own`, differs from one that the same figure has with other dimensions.
+    pub fn change(&self, own: &Branch, other: &Branch) -> Change {
+        own.change_from(other, &self.plan)
+    }
+
+    /// Likewise, whether it is much nearer to a dead point than the other.
+    pub fn is_closing(&self, own: &Branch, other: &Branch) -> bool {
+        own.is_closing(other, &self.plan)
+    }
+
+    /// The constraints of the first side that is not the one which the guesses show. It is empty if there is none.
+    pub fn strayed(&self) -> Vec<ConstraintId> {
+        if self.status == Status::Solved { sides::strayed(&self.network, &self.plan) } else { Vec::new() }
     }
 
     /// Goes over to the answer that has the sides and senses of `branch`, and says whether there is one.
@@ -24,7 +44,7 @@ impl Solution {
         const WORK: usize = 2_000_000;
         let (network, limit) = (&self.network, self.network.work.done() + WORK);
         let mut plan = Plan::with_choices(network, &self.clusters.repeats, Choices::new());
-        while let Some(step) = Branch::new(network, &self.clusters, &plan.values).change_from(branch, &plan).flipped {
+        while let Some(step) = Branch::of_choices(network, &self.clusters, &plan).change_from(branch, &plan).flipped {
             let Some(choices) = plan.next_choice(step, &plan.choices).filter(|_| network.has_time(limit)) else {
                 return false;
             };
@@ -39,11 +59,37 @@ impl Solution {
     }
 
     /// Where the figure stands once it has slid along its freedoms, to bring `formulas` as near to `target` as they come.
+    /// It may break an inequality, which a solve from there mends, but does not go over to the other side of one.
     pub fn slid(&self, formulas: &[Expr], target: &[f64]) -> Position {
-        let (network, mut values) = (self.plain_network(), self.position.values.clone());
-        values.resize(network.guesses.len(), 0.0);
-        crate::drag::slide(network, formulas, target, &mut values);
-        Position::new(values)
+        let (limited, mut start) = (self.plain_network(), self.position.values.clone());
+        start.resize(limited.guesses.len(), 0.0);
+        // A slide stops at the first limit that it meets, so it knows only those that it must go along, as equations.
+        let holding = |held: &[u32]| {
+            let mut network = limited.clone();
+            for (index, row) in (0..).zip(&mut network.rows).filter(|(_, row)| row.role == Role::Bound) {
+                match held.contains(&index) {
+                    true => row.role = Role::Counted,
+                    false => *row = Row::new(&Equation::new(1.0.into(), row.unit, Role::Bound), row.constraint),
+                }
+            }
+            network.index();
+            network
+        };
+        let (sides, mut held) = (Fences::new(&limited, &start), Vec::new());
+        loop {
+            let mut values = start.clone();
+            slide(holding(&held), formulas, target, &mut values);
+            let Some(fence) = Fences::new(&limited, &values).crossed(&sides).next() else {
+                return Position::new(values);
+            };
+            let mut against = start.clone();
+            slide(holding(&held), std::slice::from_ref(&limited.row(fence).formula), &[0.0], &mut against);
+            if held.contains(&fence) || !limited.all_hold(&[fence + 1], &against) {
+                return Position::new(start);
+            }
+            held.push(fence);
+            start = against[..start.len()].to_vec();
+        }
     }
 
     /// Whether some hinge's angle is read off its parts, so that only its guess says how many whole turns it has made.
