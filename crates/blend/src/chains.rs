@@ -69,7 +69,8 @@ fn resumed(site: &Site, exit: Link, entries: &[Link], size: Size) -> Option<Link
     // A straight edge does not come round to its own start.
     let can_follow = |entry: &&Link| **entry != exit || !site.edge(exit.edge).path.is_line();
     entries.iter().find(can_follow)?;
-    let (course, [_, end]) = Course::along(Rolling::of(site, exit, size), &[exit], false).ok()?;
+    let course = Course::around(Rolling::of(site, exit, size), site.point(exit, 1.0)).ok()?;
+    let end = course.locate(site.point(exit, 1.0), 0.0)?;
     let ahead = |&entry: &Link| {
         let point = site.point(entry, 0.0);
         let t = course.locate(point, end + course.period().map_or(0.0, |period| period / 2.0))?;

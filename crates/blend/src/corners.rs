@@ -8,10 +8,10 @@ use quadra_geometry::{Aabb, Surface, Vec3, reject};
 
 use crate::Size;
 use crate::course::{Course, Rolling};
-use crate::draft::Draft;
+use crate::draft::{Draft, Tangency};
 use crate::error::{Failure, Fault};
 use crate::plan::{End, Part, Plan, Stretch};
-use crate::region::{Region, Wall};
+use crate::region::{Region, Source, Wall};
 use crate::site::{Link, SMOOTH, Site, Support};
 
 /// A corner's filler is kept within a ball that is this much wider than it needs.
@@ -30,12 +30,23 @@ pub(crate) struct Ball {
     /// Points of the sharp edges that it covers.
     creases: Vec<Vec3>,
     links: Vec<Link>,
+    /// The numbers of those that end in it.
+    pub stretches: Vec<usize>,
 }
 
 impl Ball {
     fn new(center: Vec3, radius: f64, supports: Vec<Support>, creases: Vec<Vec3>, links: &[Link]) -> Ball {
         let face = Wall::divider(Surface::Sphere { center, radius }, false).as_face();
-        Ball { face, center, radius, supports, walls: Vec::new(), creases, links: links.to_vec() }
+        Ball {
+            face,
+            center,
+            radius,
+            supports,
+            walls: Vec::new(),
+            creases,
+            links: links.to_vec(),
+            stretches: Vec::new(),
+        }
     }
 
     /// If one face of these links is a tube that the ball just fills, and ends aslant: the ball at that end.
@@ -76,7 +87,8 @@ impl Ball {
         Some(ball.ok_or(site.failure(Fault::NoRoom, links[0], 0.5)))
     }
 
-    pub fn draft(&self, site: &Site) -> Draft {
+    /// `neighbours` are the surfaces of the fillets that end in it.
+    pub fn draft(&self, site: &Site, neighbours: impl Iterator<Item = Source>) -> Draft {
         let reach = CAP * self.creases.iter().map(|crease| (crease - self.center).norm()).fold(self.radius, f64::max);
         let cap = Wall::divider(Surface::Sphere { center: self.center, radius: reach }, true);
         let walls = self.supports.iter().copied().map(Wall::of).chain(self.walls.iter().cloned());
@@ -98,11 +110,17 @@ impl Ball {
             face: self.face.clone(),
             region: Region::all(walls.chain((!is_flat).then_some(cap)).chain([self.face.clone()])),
             bounds,
-            joints: Vec::new(),
+            joints: self
+                .supports
+                .iter()
+                .map(|&support| Tangency::with(support, None))
+                .chain(neighbours.map(|source| Tangency { source, curve: None, is_inside: None }))
+                .collect(),
             sides: self.supports.iter().map(|&support| vec![support]).collect(),
             links: self.links.clone(),
             blamed: self.links[0],
             probes: probes.collect(),
+            idle: Vec::new(),
             width: reach,
         }
     }
@@ -161,6 +179,7 @@ impl Plan<'_> {
 
     /// Ends a stretch where its spine reaches the ball's centre.
     pub fn end_in_ball(&mut self, (stretch, end): (usize, usize), number: usize) -> Option<()> {
+        self.balls[number].stretches.push(stretch);
         let (site, stretch, ball) = (self.site, &mut self.stretches[stretch], &mut self.balls[number]);
         let [left, right] = stretch.rolling.faces.map(|support| site.foot(support, ball.center, ball.creases[0]));
         let t = stretch.course.locate((left?.point + right?.point) / 2.0, stretch.range[end])?;

@@ -7,13 +7,27 @@ use crate::error::{Failure, Fault};
 use crate::region::{Region, Source, Wall};
 use crate::site::{Link, Site, Support};
 
+/// A sheet that a blend's surface runs on into smoothly, as a [`Joint`] has it.
+#[derive(Clone)]
+pub(crate) struct Tangency {
+    pub source: Source,
+    pub curve: Option<Curve>,
+    pub is_inside: Option<bool>,
+}
+
+impl Tangency {
+    /// With one of the faces that are blended.
+    pub fn with(support: Support, curve: Option<Curve>) -> Tangency {
+        Tangency { source: Source::Model(support.sheet), curve, is_inside: Some(support.is_inside) }
+    }
+}
+
 pub(crate) struct Draft {
     /// The blend's own surface.
     pub face: Wall,
     pub region: Region,
     pub bounds: Aabb,
-    /// The sheets that its surface runs on into smoothly, and where.
-    pub joints: Vec<(Source, Curve)>,
+    pub joints: Vec<Tangency>,
     /// The faces that it covers. Those of one side run on into each other.
     pub sides: Vec<Vec<Support>>,
     /// The sharp edges that it covers.
@@ -21,6 +35,8 @@ pub(crate) struct Draft {
     pub blamed: Link,
     /// Points spread through it, or near it.
     pub probes: Vec<Vec3>,
+    /// Points just within its free ends, at which it must change nothing.
+    pub idle: Vec<Vec3>,
     pub width: f64,
 }
 
@@ -30,12 +46,15 @@ impl Draft {
         let formula = site.model.pruned(site.model.formula(), &Zone::of_box(&self.bounds));
         let solid = Region::of(formula.ops());
         let stock = if self.blamed.is_convex { solid } else { solid.negated() };
-        let mut probes = std::mem::take(&mut self.probes);
+        let mut probes = [&self.probes[..], &self.idle].concat();
         for side in 0..self.sides.len() {
             self.trim(site, &stock, side, &mut probes);
         }
         self.spare_strays(site, &stock, &probes).ok_or(site.failure(Fault::Intrudes, self.blamed, 0.5))?;
-        Ok(self)
+        match self.idle.iter().find(|&&point| self.region.holds(site.model, point) && stock.holds(site.model, point)) {
+            Some(&place) => Err(Failure { fault: Fault::Unended, edge: self.blamed.edge, place }),
+            None => Ok(self),
+        }
     }
 
     /// The primitive of a region, with this one's surface, joints and bounds. Also the source of each of its sheets.
@@ -43,16 +62,22 @@ impl Draft {
         let is_same = |a: &Wall, b: &Wall| {
             a.source.is(&b.source) && a.is_face == b.is_face && (!a.is_face || a.is_inside == b.is_inside)
         };
-        let partners: Vec<Wall> =
-            self.joints.iter().map(|own| Wall { source: own.0.clone(), is_inside: true, is_face: false }).collect();
+        let partners: Vec<Wall> = self
+            .joints
+            .iter()
+            .map(|own| Wall { source: own.source.clone(), is_inside: true, is_face: false })
+            .collect();
         let mut walls = vec![&self.face];
         for wall in region.walls().into_iter().chain(&partners) {
             walls.extend(walls.iter().all(|known| !is_same(known, wall)).then_some(wall));
         }
         walls.sort_by_key(|wall| !wall.is_face);
         let number = |wall: &Wall| walls.iter().position(|known| is_same(known, wall)).unwrap_or_default();
-        let joints =
-            partners.iter().zip(&self.joints).map(|(wall, joint)| Joint { sheet: number(wall), curve: joint.1 });
+        let joints = partners.iter().zip(&self.joints).map(|(wall, joint)| Joint {
+            sheet: number(wall),
+            curve: joint.curve,
+            is_inside: joint.is_inside,
+        });
         let sheets = walls.iter().map(|wall| wall.source.sheet(site.model).clone()).collect();
         let faces = walls.iter().filter(|wall| wall.is_face).count();
         let primitive = Primitive::filler(kind, sheets, faces, &region.formula(&number), joints.collect(), self.bounds);

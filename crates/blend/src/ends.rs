@@ -7,7 +7,7 @@
 use quadra_geometry::Vec3;
 
 use crate::course::{Body, Section};
-use crate::draft::Draft;
+use crate::draft::{Draft, Tangency};
 use crate::error::{Failure, Fault};
 use crate::plan::{End, Part, Plan, Stretch};
 use crate::region::{Region, Source, Wall};
@@ -36,6 +36,7 @@ impl Plan<'_> {
         let (course, limits, size) = (&stretch.course, stretch.limits(), self.size);
         let section_at = |t: f64| course.at(t).ok_or(stretch.fail(Fault::TooTight));
         let (mut region, mut joints, mut stops) = (body.region.clone(), body.rails.clone(), Vec::new());
+        let (mut idle, mut span) = (Vec::new(), Region::constant(true));
         for (end, t) in stretch.range.into_iter().enumerate() {
             stops.push(match stretch.ends[end] {
                 End::None => (section_at(t)?, t),
@@ -44,7 +45,8 @@ impl Plan<'_> {
                         Part::Stretch(number) => bodies[number].as_ref().map(|body| &body.face),
                         Part::Ball(number) => Some(&self.balls[number].face),
                     };
-                    joints.extend(other.map(|other| (other.source.clone(), section.profile(size).0)));
+                    let curve = Some(section.profile(size).0);
+                    joints.extend(other.map(|other| Tangency { source: other.source.clone(), curve, is_inside: None }));
                     (section, t)
                 }
                 End::Free(exit) => {
@@ -55,12 +57,15 @@ impl Plan<'_> {
                         1.0,
                     ))?;
                     region = region.and(self.cut_off(stretch, end, &closure.kept)?.negated());
+                    let is_shown =
+                        |probe: &Vec3| closure.hidden.is_none_or(|hidden| !hidden.holds(self.site.model, *probe));
+                    idle.extend(section_at(last + (t - last) / 64.0)?.probes(size).into_iter().filter(is_shown));
                     (section_at(last)?, last)
                 }
             });
         }
         if stretch.ends.iter().any(|end| !matches!(end, End::None)) {
-            region = region.and(course.between([stops[0], stops[1]], limits));
+            span = course.between([stops[0], stops[1]], limits);
         }
         let ([from, to], width) =
             ([stops[0].1, stops[1].1], section_at((stretch.range[0] + stretch.range[1]) / 2.0)?.width());
@@ -71,7 +76,7 @@ impl Plan<'_> {
         // Inside a tight bend, the sections of a track cross, and its sleeve may miss some of them.
         if matches!(&body.face.source, Source::New(sheet) if sheet.tube().is_some()) {
             let supports: Vec<Support> = stretch.sides.concat();
-            let (own, is_covered) = (body.region.assuming(&supports), |probe: &&Vec3| {
+            let (own, is_covered) = (body.region.assuming(&supports).and(span.clone()), |probe: &&Vec3| {
                 supports.iter().all(|&own| self.site.depth(own, **probe) > 0.0)
             });
             let is_missed =
@@ -82,15 +87,27 @@ impl Plan<'_> {
         }
         Ok(Draft {
             face: body.face.clone(),
-            region,
+            region: region.and(span),
             bounds: course.bounds(body, [from, to], stretch.is_plain()),
             joints,
             sides: stretch.sides.to_vec(),
             links: stretch.links.clone(),
             blamed: stretch.blamed,
             probes,
+            idle,
             width,
         })
+    }
+
+    /// How far past each of its free ends a stretch is needed. A track that goes on for longer may come near itself.
+    pub fn overruns(&self, stretch: &Stretch, bodies: &[Option<Body>]) -> [f64; 2] {
+        [0, 1]
+            .map(|end| {
+                let End::Free(exit) = stretch.ends[end] else { return None };
+                let last = self.last_section(stretch, end, &self.closure(stretch, exit, bodies))?;
+                Some(GROWTH * (last - stretch.range[end]).abs() + REACH[0] * 8.0 * stretch.course.at(last)?.width())
+            })
+            .map(|overrun| overrun.unwrap_or(f64::INFINITY))
     }
 
     fn closure<'b>(&self, stretch: &Stretch, exit: Link, bodies: &'b [Option<Body>]) -> Closure<'b> {

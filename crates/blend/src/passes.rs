@@ -82,11 +82,43 @@ fn split(site: &Site, chains: Vec<Chain>) -> (Vec<Chain>, Vec<Chain>) {
     // In a ring of edges that all wait for each other, some must go first.
     let tests: [&dyn Fn(usize) -> bool; 3] =
         [&|number| leads[number] && !follows[number], &|number| leads[number], &|_| true];
-    let is_ready = tests.into_iter().find(|test| (0..chains.len()).any(test)).unwrap_or(tests[2]);
-    let is_convex =
-        (0..chains.len()).filter(|&number| is_ready(number)).all(|number| chains[number].links[0].is_convex);
-    let mut numbers = 0..;
-    chains.into_iter().partition(|chain| numbers.next().is_some_and(is_ready) && chain.links[0].is_convex == is_convex)
+    let ready = tests.into_iter().map(|test| (0..chains.len()).filter(|&number| test(number)).collect::<Vec<_>>());
+    let mut ready = ready.into_iter().find(|ready| !ready.is_empty()).unwrap_or_default();
+    let is_convex = ready.iter().all(|&number| chains[number].links[0].is_convex);
+    ready.retain(|&number| chains[number].links[0].is_convex == is_convex);
+    let mut is_taken = vec![false; chains.len()];
+    // The chains that meet one in a ball, at each end that has one.
+    let corners = |number: usize| {
+        chains[number].exits().filter_map(|exit| {
+            let links = site.links_at(site.head(exit));
+            links
+                .map(|link| chain_of.get(&link.edge).copied().filter(|_| link.is_convex == exit.is_convex))
+                .collect::<Option<Vec<usize>>>()
+        })
+    };
+    // A ball needs all its edges in one pass, or else just one, which the others then roll round.
+    for &first in &ready {
+        let mut added = vec![first];
+        let mut next = 0;
+        while let Some(&number) = added.get(next) {
+            for corner in corners(number) {
+                let is_in = |other: &usize| is_taken[*other] || added.contains(other);
+                if corner.iter().filter(|other| is_in(other)).count() > 1 {
+                    let missing: Vec<usize> = corner.into_iter().filter(|other| !is_in(other)).collect();
+                    added.extend(missing);
+                }
+            }
+            next += 1;
+        }
+        if added[1..].iter().all(|&number| !follows[number]) {
+            added.into_iter().for_each(|number| is_taken[number] = true);
+        }
+    }
+    if !is_taken.contains(&true) {
+        ready.iter().for_each(|&number| is_taken[number] = true);
+    }
+    let mut flags = is_taken.into_iter();
+    chains.into_iter().partition(|_| flags.next() == Some(true))
 }
 
 fn apply(site: &Site, drafts: &[Draft], size: Size, blended: &mut Blended) {

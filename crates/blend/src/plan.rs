@@ -44,6 +44,8 @@ pub(crate) struct Stretch<'a> {
     pub course: Course<'a>,
     pub range: [f64; 2],
     pub ends: [End; 2],
+    /// The most that it is carried on past each free end.
+    overruns: [f64; 2],
     /// On the left and on the right, the faces that it covers: its own, and any that those run on into.
     pub sides: [Vec<Support>; 2],
 }
@@ -60,7 +62,16 @@ pub(crate) struct Plan<'a> {
 impl<'a> Stretch<'a> {
     pub fn new(rolling: Rolling<'a>, course: Course<'a>, range: [f64; 2], blamed: Link) -> Stretch<'a> {
         let sides = rolling.faces.map(|support| vec![support]);
-        Stretch { links: Vec::new(), blamed, rolling, course, range, ends: [End::None; 2], sides }
+        Stretch {
+            links: Vec::new(),
+            blamed,
+            rolling,
+            course,
+            range,
+            ends: [End::None; 2],
+            overruns: [f64::INFINITY; 2],
+            sides,
+        }
     }
 
     fn along(site: &'a Site<'a>, links: &[Link], is_closed: bool, size: Size) -> Result<Stretch<'a>, Failure> {
@@ -91,7 +102,7 @@ impl<'a> Stretch<'a> {
         let most = self.course.limits(self.range);
         [0, 1].map(|end| match self.ends[end] {
             End::None => self.range[end],
-            End::Free(_) => most[end],
+            End::Free(_) => (self.range[end] + [-1.0, 1.0][end] * self.overruns[end]).clamp(most[0], most[1]),
             End::Joined(_, section) => {
                 (self.range[end] + [-1.0, 1.0][end] * PAST_JOINT * section.width()).clamp(most[0], most[1])
             }
@@ -187,16 +198,34 @@ impl<'a> Plan<'a> {
         found.filter(|&(number, end)| matches!(self.stretches[number].ends[end], End::Free(_)))
     }
 
-    /// Finished, in the order of the stretches and then the balls.
-    pub fn drafts(&self) -> Result<Vec<Draft>, Failure> {
+    /// One for each stretch that is not empty.
+    fn bodies(&self) -> Result<Vec<Option<Body>>, Failure> {
         let body = |stretch: &Stretch| (!stretch.is_empty()).then(|| stretch.body()).transpose();
         // Collected in order first, so that the error does not depend on the threads.
-        let bodies: Vec<_> = self.stretches.par_iter().with_min_len(4).map(body).collect();
-        let bodies = bodies.into_iter().collect::<Result<Vec<Option<Body>>, Failure>>()?;
+        self.stretches.par_iter().with_min_len(4).map(body).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Finished, in the order of the stretches and then the balls.
+    pub fn drafts(mut self) -> Result<Vec<Draft>, Failure> {
+        let mut bodies = self.bodies()?;
+        let is_open_track = |stretch: &Stretch| {
+            matches!(stretch.course, Course::Marched(_)) && stretch.ends.iter().any(|end| matches!(end, End::Free(_)))
+        };
+        if self.stretches.iter().any(is_open_track) {
+            for number in (0..bodies.len()).filter(|&number| bodies[number].is_some()) {
+                if is_open_track(&self.stretches[number]) {
+                    self.stretches[number].overruns = self.overruns(&self.stretches[number], &bodies);
+                }
+            }
+            bodies = self.bodies()?;
+        }
+        let surface = |&number: &usize| Some(bodies[number].as_ref()?.face.source.clone());
         let draft = |number: usize| {
             let draft = match (bodies.get(number), number.checked_sub(bodies.len())) {
                 (Some(Some(body)), _) => self.closed(&self.stretches[number], body, &bodies),
-                (_, Some(ball)) => Ok(self.balls[ball].draft(self.site)),
+                (_, Some(ball)) => {
+                    Ok(self.balls[ball].draft(self.site, self.balls[ball].stretches.iter().filter_map(surface)))
+                }
                 _ => return None,
             };
             Some(draft.and_then(|draft| draft.finished(self.site)))

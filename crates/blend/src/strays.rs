@@ -47,7 +47,7 @@ impl Draft {
                 return Some(());
             }
             for stray in strays {
-                let behind = Region::all(stray.supports.iter().map(|&support| Wall::of(support)));
+                let behind = Region::all(stray.supports.iter().map(|&support| Wall::of(support).as_face()));
                 let is_safe = |region: &Region| {
                     let is_well_within =
                         |&point: &Vec3| stray.supports.iter().all(|&own| site.depth(own, point) > site.tolerance);

@@ -46,12 +46,12 @@ impl Draft {
                 neighbours.extend(edge.uses.iter().map(|used| used.sheet).filter(|_| samples.len() > known));
             }
         }
-        if !samples.iter().any(|&point| spared.holds(model, point)) {
-            return;
-        }
         let projected =
             probes.iter().flat_map(|&probe| own.iter().map(move |&support| site.sheet(support).projected(probe)));
         samples.extend(projected.filter(|&point| footprint.holds(model, point)));
+        if !samples.iter().any(|&point| spared.holds(model, point)) {
+            return;
+        }
         self.region = self.region.clone().and(simplified(site, spared, &samples, &neighbours).negated());
     }
 }

@@ -7,6 +7,7 @@ use quadra_solid::{Profile, Sheet, Track, Tube, zeros};
 
 use super::{Body, Rolling, Section};
 use crate::Size;
+use crate::draft::Tangency;
 use crate::error::Fault;
 use crate::region::{Region, Source, Wall};
 
@@ -16,7 +17,7 @@ const STEP_TURN: f64 = 0.12;
 const SHORTEST_STEP: f64 = 1e-4;
 const MOST_STEPS: usize = 20_000;
 /// Past its edge, a course goes on for this many times its width, or until it has turned by this angle.
-const OVERRUN: (f64, f64) = (8.0, 1.2);
+const OVERRUN: (f64, f64) = (8.0, 2.2);
 /// The two overruns of one course each take at most this share of the gap between its ends.
 const GAP_SHARE: f64 = 0.35;
 /// A chamfer whose faces become tangent is followed to within this share of its size of that point.
@@ -30,6 +31,8 @@ pub(crate) struct Marched<'a> {
     /// In order. If it is closed, the last is the first again.
     guide: Vec<(f64, Section)>,
     is_closed: bool,
+    /// Of a fillet's sleeve.
+    rise: f64,
 }
 
 /// A march in one direction.
@@ -48,6 +51,11 @@ impl<'a> March<'a> {
 
     fn last(&self) -> Section {
         self.trail[self.trail.len() - 1].1
+    }
+
+    /// What a fillet's sleeve needs so far.
+    fn rise(&self) -> f64 {
+        self.trail.iter().map(|own| self.rolling.rise(&own.1)).fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn push(&mut self, section: Section) {
@@ -93,7 +101,9 @@ impl<'a> March<'a> {
                 (self.last(), |section: Section| (point - section.spine).dot(&section.tangent) * self.way);
             let is_near = (point - after.crease).norm()
                 <= 1.5 * (after.crease - before.crease).norm() + self.rolling.site.tolerance;
-            if is_near && ahead(after) <= 0.0 && (self.trail.len() > 2 || ahead(before) > self.rolling.site.tolerance) {
+            // A closed course starts at the very point that it must come back to.
+            let least = if self.trail.len() > 2 { 0.0 } else { self.rolling.site.tolerance };
+            if is_near && ahead(after) <= 0.0 && ahead(before) > least {
                 return Some(());
             }
         }
@@ -153,20 +163,21 @@ impl<'a> Marched<'a> {
             march.trail.truncate(march.trail.len() - 2);
             march.push(first);
             let length = march.trail[march.trail.len() - 1].0;
-            return Ok((Marched { rolling, guide: march.trail, is_closed: true }, [0.0, length]));
+            return Ok((Marched { rolling, rise: march.rise(), guide: march.trail, is_closed: true }, [0.0, length]));
         };
         let mut range = [0.0; 2];
         for ((march, (point, dwindles)), end) in marches.iter_mut().zip(ends).zip(&mut range) {
             if dwindles { march.dwindle(point) } else { march.pass(point) }.ok_or(Fault::TooTight)?;
             *end = march.trail[march.trail.len() - 1].0;
         }
+        let rise = marches[0].rise().max(marches[1].rise());
         let gap = (marches[0].last().spine - marches[1].last().spine).norm();
         // Ends that lead away from each other have all the room that they want.
         let face_each_other = (marches[0].last().spine - marches[1].last().spine).dot(&marches[1].last().tangent) > 0.0;
         for (march, _) in marches.iter_mut().zip(ends).filter(|own| !own.1.1) {
             march.overrun(if face_each_other { GAP_SHARE * gap } else { f64::INFINITY });
         }
-        let marched = Marched::joined(marches);
+        let marched = Marched::joined(marches, rise);
         for (end, (point, _)) in range.iter_mut().zip(ends).filter(|own| !own.1.1) {
             *end = marched.locate(point, *end).ok_or(Fault::TooTight)?;
         }
@@ -177,14 +188,15 @@ impl<'a> Marched<'a> {
         let first = rolling.first(seed).ok_or(Fault::NoRoom)?;
         let mut marches = [-1.0, 1.0].map(|way| March::new(rolling, first, way));
         marches.iter_mut().for_each(|march| march.overrun(f64::INFINITY));
-        Some(Marched::joined(marches)).filter(|marched| marched.guide.len() > 1).ok_or(Fault::TooTight)
+        Some(Marched::joined(marches, rolling.rise(&first))).filter(|marched| marched.guide.len() > 1).ok_or(Fault::TooTight)
     }
 
-    fn joined([back, forth]: [March<'a>; 2]) -> Marched<'a> {
+    fn joined([back, forth]: [March<'a>; 2], rise: f64) -> Marched<'a> {
         Marched {
             rolling: back.rolling,
             guide: back.trail.into_iter().skip(1).rev().chain(forth.trail).collect(),
             is_closed: false,
+            rise,
         }
     }
 
@@ -228,10 +240,10 @@ impl<'a> Marched<'a> {
             let rank = (place as usize).min(stops.len() - 2);
             let t =
                 if piece == count { to } else { stops[rank] + (stops[rank + 1] - stops[rank]) * (place - rank as f64) };
-            Some(rolling.station(&self.at(t)?))
+            Some(rolling.station(&self.at(t)?, self.rise))
         };
         let settle =
-            |point: Vec3, along: Vec3| Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?));
+            |point: Vec3, along: Vec3| Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?, self.rise));
         let profile = if let Size::Fillet(radius) = rolling.size { Profile::Round(radius) } else { Profile::Flat };
         let stations: Option<Vec<_>> = (0..=count).map(station).collect();
         let track = stations.and_then(|stations| Track::fitted(&stations, self.is_closed, profile, settle));
@@ -243,7 +255,13 @@ impl<'a> Marched<'a> {
         };
         let face = wall(Tube::blend(track.clone()), profile == Profile::Flat).as_face();
         let sleeve = (profile != Profile::Flat).then(|| wall(Tube::sleeve(track), true));
-        Ok(Body { region: Region::all(sleeve).and(face.clone()), face, rails: Vec::new() })
+        let rails = rolling
+            .faces
+            .into_iter()
+            .filter(|_| sleeve.is_some())
+            .map(|support| Tangency::with(support, None))
+            .collect();
+        Ok(Body { region: Region::all(sleeve).and(face.clone()), face, rails })
     }
 
     /// A rough section at a point near the spine.
@@ -265,7 +283,7 @@ impl<'a> Marched<'a> {
         }
         let sleeves: Vec<(Vec3, f64)> = (0..=8)
             .filter_map(|step| self.at(if step == 8 { limit } else { t + (limit - t) * f64::from(step) / 8.0 }))
-            .map(|section| self.rolling.station(&section))
+            .map(|section| self.rolling.station(&section, self.rise))
             .map(|station| (station.sleeve_center, station.sleeve_radius))
             .collect();
         let center = Aabb::of_points(sleeves.iter().map(|sleeve| sleeve.0)).center();

@@ -13,6 +13,7 @@ use quadra_solid::Curve;
 pub(crate) use rolling::Rolling;
 
 use crate::Size;
+use crate::draft::Tangency;
 use crate::error::Fault;
 use crate::region::{Region, Source, Wall};
 use crate::site::Link;
@@ -20,7 +21,7 @@ use marched::Marched;
 use natural::Natural;
 
 /// How many points stand for a section.
-pub(crate) const PROBES: usize = 8;
+pub(crate) const PROBES: usize = 9;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Section {
@@ -65,15 +66,9 @@ impl Section {
             point + (self.crease - profile.at(end / 2.0)) * (0.1 * thickness)
         };
         let inwards = |share: f64| self.crease.lerp(&profile.at(end / 2.0), share);
-        [0.02, 0.15, 0.33, 0.52, 0.74, 0.98]
-            .map(on_blend)
-            .into_iter()
-            .chain([0.01, 0.47].map(inwards))
-            .enumerate()
-            .fold([Vec3::zeros(); PROBES], |mut all, (rank, point)| {
-                all[rank] = point;
-                all
-            })
+        let [a, b, c, d, e, f] = [0.02, 0.15, 0.33, 0.52, 0.74, 0.98].map(on_blend);
+        // Past a tangency, only a sliver beside the crease may be left.
+        [a, b, c, d, e, f, inwards(1e-5), inwards(0.01), inwards(0.47)]
     }
 }
 
@@ -83,8 +78,8 @@ pub(crate) struct Body {
     pub face: Wall,
     /// With the stock's side of the two faces, this makes the filler.
     pub region: Region,
-    /// Where a natural fillet is tangent to those faces.
-    pub rails: Vec<(Source, Curve)>,
+    /// A fillet is tangent to those faces.
+    pub rails: Vec<Tangency>,
 }
 
 #[expect(clippy::large_enum_variant, reason = "nearly all are of the larger kind")]

@@ -10,8 +10,9 @@ use quadra_topology::unwrapped;
 use super::traces::Trace;
 use super::{Body, Rolling, Section};
 use crate::Size;
+use crate::draft::Tangency;
 use crate::error::Fault;
-use crate::region::{Region, Source, Wall};
+use crate::region::{Region, Wall};
 use crate::site::{SMOOTH, Support};
 
 /// Between curved faces, a filler is kept within a circle that is this much wider than it needs.
@@ -216,18 +217,21 @@ impl Natural {
         let (face, mut walls) = match self.size {
             Size::Chamfer(_) => (side_of(contacts[0], contacts[1], self.crease), Vec::new()),
             Size::Fillet(radius) => {
-                rails.extend([0, 1].map(|side| (Source::Model(self.faces[side].sheet), frame.path(contacts[side]))));
-                let sector = [0, 1].map(|side| side_of(*spine, contacts[side], contacts[1 - side]));
-                (frame.swept(Trace::Circle { center: *spine, radius, is_inside: false }), sector.into())
+                let rail = |side: usize| {
+                    Some(frame.path(contacts[side])).filter(|rail| rail.velocity(0.0).norm() > frame.tolerance)
+                };
+                rails.extend([0, 1].map(|side| Tangency::with(self.faces[side], rail(side))));
+                // A side of the sector that lies along the axis leaves nothing out.
+                let sides =
+                    (0..2).filter(|&side| frame.radius.is_none() || spine.x.max(contacts[side].x) > frame.tolerance);
+                let sector = sides.map(|side| side_of(*spine, contacts[side], contacts[1 - side]));
+                (frame.swept(Trace::Circle { center: *spine, radius, is_inside: false }), sector.collect())
             }
         };
         walls.extend(
             self.cap(is_plain).map(|radius| frame.swept(Trace::Circle { center: *spine, radius, is_inside: true })),
         );
         let face = face.as_face();
-        // A sector's side that lies along the axis leaves nothing out.
-        walls.retain(|wall| !matches!(&wall.source, Source::New(sheet) if matches!(sheet.surface, Surface::Cylinder { radius, .. } if radius <= frame.tolerance)));
-        rails.retain(|rail| rail.1.velocity(0.0).norm() > frame.tolerance);
         Body { region: Region::all(walls).and(face.clone()), face, rails }
     }
 

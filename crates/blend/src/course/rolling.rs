@@ -157,10 +157,9 @@ impl<'a> Rolling<'a> {
         // Where the faces are nearly tangent, only their tangent planes tell one crease from another close by.
         let to_apex = (left.inward + right.inward) * (-radius / (1.0 + left.inward.dot(&right.inward)));
         let apex = (to_apex.norm() < 2.0 * (hint.crease - hint.spine).norm()).then_some(spine + to_apex);
-        let crease = apex
-            .into_iter()
-            .chain([carried(hint.crease)])
-            .find_map(|start| self.crease_near(start, (spine, tangent)))?;
+        let mut starts = apex.into_iter().chain([carried(hint.crease)]);
+        // Past the end of an edge, the two surfaces may no longer meet in this plane. A rough point then serves.
+        let crease = starts.clone().find_map(|start| self.crease_near(start, (spine, tangent))).or_else(|| starts.next())?;
         Some(Section { spine, tangent, contacts: [left.point, right.point], crease })
     }
 
@@ -205,20 +204,28 @@ impl<'a> Rolling<'a> {
         }
     }
 
-    /// A section as a track keeps it.
-    pub fn station(&self, section: &Section) -> Station {
-        let (Section { spine, contacts: [left, right], crease, .. }, middle) = (*section, section.middle());
-        let across = section.tangent.cross(&(left - right)) * self.sense();
-        let (toward, sleeve_center, sleeve_radius) = match self.size {
-            Size::Chamfer(_) => (across.normalize(), crease, SLEEVE_WIDTH * self.size.most()),
-            Size::Fillet(_) => {
-                let (toward, half) = ((middle - spine + across).normalize(), (left - right).norm() / 2.0);
-                let crest = crease + toward * (2.0 * SLEEVE_MARGIN * half) - middle;
-                let rise =
-                    if half > 0.0 { (crest.norm_squared() - half * half) / (2.0 * crest.dot(&toward)) } else { 0.0 };
-                (toward, middle + toward * rise, half.hypot(rise))
-            }
+    /// The unit vector from a section's chord towards its crease.
+    fn toward(&self, section: &Section) -> Vec3 {
+        let across = section.tangent.cross(&(section.contacts[0] - section.contacts[1])) * self.sense();
+        // Where a fillet dwindles, it has no chord.
+        (across + if let Size::Fillet(_) = self.size { section.middle() - section.spine } else { Vec3::zeros() }).normalize()
+    }
+
+    /// How far from the chord the centre of a fillet's sleeve must be to hold this crease, as a share of half the chord.
+    pub fn rise(&self, section: &Section) -> f64 {
+        let (toward, half) = (self.toward(section), (section.contacts[0] - section.contacts[1]).norm() / 2.0);
+        let crest = (section.crease - section.middle()) / half + toward * (2.0 * SLEEVE_MARGIN);
+        (crest.norm_squared() - 1.0) / (2.0 * crest.dot(&toward))
+    }
+
+    /// A section as a track keeps it. One `rise` serves for all, so that the sleeve is as smooth as the blend.
+    pub fn station(&self, section: &Section, rise: f64) -> Station {
+        let (Section { spine, contacts, .. }, toward) = (*section, self.toward(section));
+        let half = (contacts[0] - contacts[1]).norm() / 2.0;
+        let (sleeve_center, sleeve_radius) = match self.size {
+            Size::Chamfer(_) => (spine, SLEEVE_WIDTH * self.size.most()),
+            Size::Fillet(_) => (section.middle() + toward * (rise * half), half * rise.hypot(1.0)),
         };
-        Station { spine, toward, contacts: [left, right], sleeve_center, sleeve_radius }
+        Station { spine, toward, contacts, sleeve_center, sleeve_radius }
     }
 }

@@ -1,6 +1,7 @@
 //! A solid flattened for computing: placed primitives, their distinct surfaces, and one formula over these.
 
 mod merge;
+mod tangencies;
 mod term;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -67,6 +68,7 @@ pub struct Model {
     added: Vec<usize>,
     sheets: Vec<Sheet>,
     patches: Vec<SmallVec<[Patch; 2]>>,
+    tangencies: tangencies::Tangencies,
     formula: Formula,
     boxes: Vec<Aabb>,
     extent: Aabb,
@@ -135,6 +137,7 @@ impl Model {
         let (formula, boxes) = term::compile(term, &instances, 4.0 * tolerance.length);
         let added = (0..instances.len()).filter(|&index| !instances[index].subtracted).collect();
         Model {
+            tangencies: tangencies::of(&instances, &patches),
             instances,
             added,
             sheets,
@@ -338,7 +341,8 @@ impl Probe for ZoneProbe<'_> {
     fn inside(&self, sheet: u32) -> Option<bool> {
         match self.on {
             Some((on, inside)) if on == sheet => Some(inside),
-            _ => self.model.sheet(sheet).side_of(self.zone, 2.0 * self.model.tolerance.length),
+            _ => (self.model.sheet(sheet).side_of(self.zone, 2.0 * self.model.tolerance.length))
+                .or_else(|| self.model.tangencies.get(&[self.on?.0, sheet]).copied()),
         }
     }
 }

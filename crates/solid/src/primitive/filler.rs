@@ -13,12 +13,15 @@ pub struct Filler {
     joints: Vec<Joint>,
 }
 
-/// A curve along which a blend's surface runs on smoothly into another sheet. The two meet nowhere else.
+/// A sheet that a blend's surface is tangent to, and meets nowhere else.
 #[derive(Clone, Copy, Debug)]
 pub struct Joint {
     /// Its number among the filler's.
     pub sheet: usize,
-    pub curve: Curve,
+    /// Where they touch, if that is along a line or an ellipse.
+    pub curve: Option<Curve>,
+    /// For one of the faces that are blended, whether the blend is inside it. `None` for the next blend along.
+    pub is_inside: Option<bool>,
 }
 
 impl PartialEq for Filler {

@@ -59,6 +59,10 @@ pub struct Face {
 }
 
 impl Face {
+    pub(crate) fn is_flat(&self) -> bool {
+        matches!(self.surface, Surface::Plane { .. })
+    }
+
     fn flat(name: FaceName, center: Vec3, normal: Vec3, bounds: Aabb) -> Face {
         let surface = Surface::Plane { point: center, normal };
         Face { name, surface, concave: false, center: Some(center), axis: None, bounds }

@@ -84,7 +84,8 @@ impl<'a> Search<'a> {
             let instance = &self.evaluator.model.instances()[leaf.instance as usize];
             for joint in instance.primitive.as_filler().into_iter().flat_map(|filler| filler.joints()) {
                 let pair = in_order([0, joint.sheet].map(|number| instance.sheet_of(number)));
-                self.joints.entry(pair).or_default().push(joint.curve.moved(&instance.motion));
+                let Some(curve) = joint.curve else { continue };
+                self.joints.entry(pair).or_default().push(curve.moved(&instance.motion));
             }
             for edge in instance.primitive.edges() {
                 let mut faces = edge.faces.map(|face| (&self.exposures[leaf.first + face], (leaf.first + face) as u32));
