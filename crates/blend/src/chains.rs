@@ -69,7 +69,7 @@ fn resumed(site: &Site, exit: Link, entries: &[Link], size: Size) -> Option<Link
     // A straight edge does not come round to its own start.
     let can_follow = |entry: &&Link| **entry != exit || !site.edge(exit.edge).path.is_line();
     entries.iter().find(can_follow)?;
-    let course = Course::around(Rolling::of(site, exit, size), site.point(exit, 1.0)).ok()?;
+    let course = Course::around(Rolling::of(site, exit, size), site.point(exit, 1.0), None).ok()?;
     let end = course.locate(site.point(exit, 1.0), 0.0)?;
     let ahead = |&entry: &Link| {
         let point = site.point(entry, 0.0);

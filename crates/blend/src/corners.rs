@@ -23,8 +23,8 @@ pub(crate) struct Ball {
     pub face: Wall,
     center: Vec3,
     radius: f64,
-    /// The faces that it touches.
-    supports: Vec<Support>,
+    /// The faces that it touches. Those of one side run on into each other.
+    sides: Vec<Vec<Support>>,
     /// The planes at which the fillets around it end.
     walls: Vec<Wall>,
     /// Points of the sharp edges that it covers.
@@ -37,16 +37,8 @@ pub(crate) struct Ball {
 impl Ball {
     fn new(center: Vec3, radius: f64, supports: Vec<Support>, creases: Vec<Vec3>, links: &[Link]) -> Ball {
         let face = Wall::divider(Surface::Sphere { center, radius }, false).as_face();
-        Ball {
-            face,
-            center,
-            radius,
-            supports,
-            walls: Vec::new(),
-            creases,
-            links: links.to_vec(),
-            stretches: Vec::new(),
-        }
+        let sides = supports.into_iter().map(|support| vec![support]).collect();
+        Ball { face, center, radius, sides, walls: Vec::new(), creases, links: links.to_vec(), stretches: Vec::new() }
     }
 
     /// If one face of these links is a tube that the ball just fills, and ends aslant: the ball at that end.
@@ -91,16 +83,16 @@ impl Ball {
     pub fn draft(&self, site: &Site, neighbours: impl Iterator<Item = Source>) -> Draft {
         let reach = CAP * self.creases.iter().map(|crease| (crease - self.center).norm()).fold(self.radius, f64::max);
         let cap = Wall::divider(Surface::Sphere { center: self.center, radius: reach }, true);
-        let walls = self.supports.iter().copied().map(Wall::of).chain(self.walls.iter().cloned());
+        let supports = self.sides.concat();
+        let sides = self.sides.iter().map(|side| Region::any(side.iter().copied().map(Wall::of)));
         let middle = self.creases.iter().sum::<Vec3>() / self.creases.len() as f64;
         let probes = self.creases.iter().flat_map(|crease| {
             let outer = crease.lerp(&middle, 0.1);
             [0.1, 0.9].map(|share| outer.lerp(&(self.center + (outer - self.center).normalize() * self.radius), share))
         });
         let own = Aabb::of_points(self.creases.iter().copied().chain([self.center]));
-        let is_flat = self.walls.len() > 2 && self.supports.iter().all(|&support| site.sheet(support).is_plane());
-        let contacts =
-            self.supports.iter().map(|&support| self.center - site.inward(support, self.center) * self.radius);
+        let is_flat = self.walls.len() > 2 && supports.iter().all(|&support| site.sheet(support).is_plane());
+        let contacts = supports.iter().map(|&support| self.center - site.inward(support, self.center) * self.radius);
         let bounds = if is_flat {
             own.union(&Aabb::of_points(contacts))
         } else {
@@ -108,18 +100,20 @@ impl Ball {
         };
         Draft {
             face: self.face.clone(),
-            region: Region::all(walls.chain((!is_flat).then_some(cap)).chain([self.face.clone()])),
+            region: Region::all(sides)
+                .and(Region::all(self.walls.iter().cloned().chain((!is_flat).then_some(cap))))
+                .and(self.face.clone()),
             bounds,
-            joints: self
-                .supports
+            joints: supports
                 .iter()
                 .map(|&support| Tangency::with(support, None))
                 .chain(neighbours.map(|source| Tangency { source, curve: None, is_inside: None }))
                 .collect(),
-            sides: self.supports.iter().map(|&support| vec![support]).collect(),
+            sides: self.sides.clone(),
             links: self.links.clone(),
             blamed: self.links[0],
             probes: probes.collect(),
+            mitres: Vec::new(),
             idle: Vec::new(),
             width: reach,
         }
@@ -160,16 +154,21 @@ impl Plan<'_> {
         let balls = first..self.balls.len();
         for &(stretch, end) in ends {
             let faces = self.stretches[stretch].rolling.faces;
-            let ball = balls.clone().find(|&ball| faces.iter().all(|face| self.balls[ball].supports.contains(face)))?;
+            let ball =
+                balls.clone().find(|&ball| faces.iter().all(|face| self.balls[ball].sides.concat().contains(face)))?;
             self.end_in_ball((stretch, end), ball)?;
         }
         for (a, b) in balls.clone().flat_map(|b| (first..b).map(move |a| (a, b))) {
-            let shared: Vec<Support> =
-                self.balls[a].supports.iter().copied().filter(|own| self.balls[b].supports.contains(own)).collect();
+            let shared: Vec<Support> = self.balls[a]
+                .sides
+                .concat()
+                .into_iter()
+                .filter(|own| self.balls[b].sides.concat().contains(own))
+                .collect();
             let Ok(faces) = <[Support; 2]>::try_from(shared) else { continue };
             let rolling = Rolling { faces, crease: faces, ..Rolling::of(site, links[0], self.size) };
             let is_forward = rolling.heading(corner).dot(&(self.balls[b].center - self.balls[a].center)) > 0.0;
-            self.stretches.push(Stretch::new(rolling, Course::around(rolling, corner).ok()?, [0.0; 2], links[0]));
+            self.stretches.push(Stretch::new(rolling, Course::around(rolling, corner, None).ok()?, [0.0; 2], links[0]));
             for (end, ball) in if is_forward { [a, b] } else { [b, a] }.into_iter().enumerate() {
                 self.end_in_ball((self.stretches.len() - 1, end), ball)?;
             }
@@ -187,6 +186,11 @@ impl Plan<'_> {
         (stretch.range[end], stretch.ends[end]) = (t, End::Joined(Part::Ball(number), section));
         ball.walls.push(Wall::ahead(section.spine, section.tangent * [-1.0, 1.0][end]));
         ball.creases.push(section.crease);
+        // Round the end of a tube, it also covers some of the faces that the tube runs on into.
+        let (own, faces) = (ball.sides.concat(), stretch.rolling.faces);
+        if let Some(side) = faces.iter().position(|face| !own.contains(face)) {
+            ball.sides.iter_mut().find(|supports| !supports.contains(&faces[1 - side]))?.push(faces[side]);
+        }
         Some(())
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct Draft {
     pub joints: Vec<Tangency>,
     /// The faces that it covers. Those of one side run on into each other.
     pub sides: Vec<Vec<Support>>,
+    /// Where it runs on past one of those sides into an inner mitre, and so is not trimmed by it.
+    pub mitres: Vec<(usize, Region)>,
     /// The sharp edges that it covers.
     pub links: Vec<Link>,
     pub blamed: Link,

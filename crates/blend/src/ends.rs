@@ -26,6 +26,8 @@ struct Closure<'a> {
     kept: Region,
     /// Its partner in an outer mitre, within which it changes nothing more.
     hidden: Option<&'a Region>,
+    /// In an inner mitre, the side that it runs on past, and what it takes there.
+    mitre: Option<(usize, Region)>,
     /// Whether a face is known to cross the filler there.
     is_crossed: bool,
 }
@@ -36,7 +38,7 @@ impl Plan<'_> {
         let (course, limits, size) = (&stretch.course, stretch.limits(), self.size);
         let section_at = |t: f64| course.at(t).ok_or(stretch.fail(Fault::TooTight));
         let (mut region, mut joints, mut stops) = (body.region.clone(), body.rails.clone(), Vec::new());
-        let (mut idle, mut span) = (Vec::new(), Region::constant(true));
+        let (mut idle, mut mitres, mut span) = (Vec::new(), Vec::new(), Region::constant(true));
         for (end, t) in stretch.range.into_iter().enumerate() {
             stops.push(match stretch.ends[end] {
                 End::None => (section_at(t)?, t),
@@ -56,7 +58,9 @@ impl Plan<'_> {
                         exit,
                         1.0,
                     ))?;
-                    region = region.and(self.cut_off(stretch, end, &closure.kept)?.negated());
+                    let near = self.near_end(stretch, end, &closure.kept)?;
+                    mitres.extend(closure.mitre.map(|(side, taken)| (side, taken.and(near.clone()))));
+                    region = region.and(near.negated().or(closure.kept));
                     let is_shown =
                         |probe: &Vec3| closure.hidden.is_none_or(|hidden| !hidden.holds(self.site.model, *probe));
                     idle.extend(section_at(last + (t - last) / 64.0)?.probes(size).into_iter().filter(is_shown));
@@ -94,6 +98,7 @@ impl Plan<'_> {
             links: stretch.links.clone(),
             blamed: stretch.blamed,
             probes,
+            mitres,
             idle,
             width,
         })
@@ -131,14 +136,20 @@ impl Plan<'_> {
             let (body, faces) = (bodies[self.end_along(link)?.0].as_ref()?, site.supports(link));
             let shared = own.iter().position(|own| faces.contains(own))?;
             let far = faces.into_iter().find(|face| !own.contains(face))?;
-            Some((&body.region, far, site.depth(own[1 - shared], beside(link)) < 0.0))
+            Some((&body.region, far, (site.depth(own[1 - shared], beside(link)) < 0.0).then_some(1 - shared)))
         });
-        if let Some((region, far, true)) = partner {
+        if let Some((region, far, Some(side))) = partner {
             // The partner's far face may be left standing here, where this filler is the deeper one.
             let region = region.mapped(&|wall| {
                 if wall.source.is(&Source::Model(far.sheet)) { Region::constant(true) } else { wall.clone().into() }
             });
-            return Closure { kept: Region::any(edge_side(far)).or(region), hidden: None, is_crossed: true };
+            let before = Region::any(edge_side(far));
+            return Closure {
+                mitre: Some((side, before.negated().and(region.clone()))),
+                kept: before.or(region),
+                hidden: None,
+                is_crossed: true,
+            };
         }
         let kept = match others[..] {
             [only] => Region::all(edge_side(only)),
@@ -150,7 +161,7 @@ impl Plan<'_> {
         };
         let is_crossed =
             kept.as_constant().is_none() && others.iter().all(|&other| own.iter().all(|&own| !is_tangent(own, other)));
-        Closure { kept, hidden: partner.map(|partner| partner.0), is_crossed }
+        Closure { kept, mitre: None, hidden: partner.map(|partner| partner.0), is_crossed }
     }
 
     /// The parameter past the vertex from which on the filler changes nothing.
@@ -174,20 +185,20 @@ impl Plan<'_> {
         stretch.search(stretch.range[end], stretch.limits()[end], is_last)
     }
 
-    /// What is near one end of a filler, and is not `kept`.
-    fn cut_off(&self, stretch: &Stretch, end: usize, kept: &Region) -> Result<Region, Failure> {
+    /// The part of a filler at one end that is cut down to `kept`.
+    fn near_end(&self, stretch: &Stretch, end: usize, kept: &Region) -> Result<Region, Failure> {
         let (model, limits) = (self.site.model, stretch.limits());
         let is_flat = || kept.walls().iter().all(|wall| wall.source.sheet(model).is_plane());
         if kept.as_constant().is_some() || (stretch.course.is_straight() && is_flat()) {
-            return Ok(kept.negated());
+            return Ok(Region::constant(true));
         }
         let is_clear = |section: &Section| section.probes(self.size).iter().all(|&probe| kept.holds(model, probe));
         // If no section is clear of it, it cuts all along.
         let Some(t) = stretch.search(stretch.range[end], stretch.range[1 - end], is_clear) else {
-            return Ok(kept.negated());
+            return Ok(Region::constant(true));
         };
         let section = stretch.course.at(t).ok_or(stretch.fail(Fault::TooTight))?;
-        Ok(stretch.course.past(&section, t, limits[end]).and(kept.negated()))
+        Ok(stretch.course.past(&section, t, limits[end]))
     }
 }
 

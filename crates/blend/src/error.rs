@@ -37,6 +37,8 @@ pub enum Fault {
     TooTight,
     #[error("the faces meet in a cusp, where nothing fits between them")]
     Cusp,
+    #[error("the faces become tangent, where a chamfer cannot dwindle as a fillet does")]
+    Flattens,
     #[error("no face at the edge's end closes it")]
     Unended,
     #[error("no ball touches all the faces at the edge's corner")]

@@ -100,7 +100,12 @@ impl<'a> Plan<'a> {
     }
 
     fn add_between(&mut self, rolling: Rolling<'a>, start: &Section, blamed: Link) -> Result<usize, Fault> {
-        self.stretches.push(Stretch::new(rolling, Course::around(rolling, start.crease)?, [0.0; 2], blamed));
+        self.stretches.push(Stretch::new(
+            rolling,
+            Course::around(rolling, start.crease, Some(start))?,
+            [0.0; 2],
+            blamed,
+        ));
         Ok(self.stretches.len() - 1)
     }
 }

@@ -107,7 +107,7 @@ pub fn blend(solid: &Solid, choice: &Choice, size: Size, cancel: &Arc<AtomicBool
     let attempt = |size: Size| passes::run(solid, &topology, &chosen, size, cancel);
     attempt(size).map_err(|mut error| {
         if let BlendError::Edge { largest, fault, .. } = &mut error
-            && *fault != Fault::Cusp
+            && !matches!(fault, Fault::Cusp | Fault::Flattens)
         {
             let works = |most: f64| attempt(size.times(most / size.most())).is_ok();
             *largest = largest_below(size.most(), works).map(|most| size.times(most / size.most()));

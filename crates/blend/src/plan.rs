@@ -76,11 +76,13 @@ impl<'a> Stretch<'a> {
 
     fn along(site: &'a Site<'a>, links: &[Link], is_closed: bool, size: Size) -> Result<Stretch<'a>, Failure> {
         let (rolling, blamed) = (Rolling::of(site, links[0], size), links[links.len() / 2]);
+        let exits = [links[0].reversed(), links[links.len() - 1]];
+        if let (Size::Chamfer(_), Some(exit)) = (size, exits.into_iter().find(|&exit| site.dwindles(exit))) {
+            return Err(site.failure(Fault::Flattens, exit, 1.0));
+        }
         let (course, range) =
             Course::along(rolling, links, is_closed).map_err(|fault| site.failure(fault, blamed, 0.5))?;
-        let closes_itself = |exit: Link| is_closed || (site.dwindles(exit) && matches!(size, Size::Fillet(_)));
-        let ends = [links[0].reversed(), links[links.len() - 1]]
-            .map(|exit| if closes_itself(exit) { End::None } else { End::Free(exit) });
+        let ends = exits.map(|exit| if is_closed || site.dwindles(exit) { End::None } else { End::Free(exit) });
         Ok(Stretch { links: links.to_vec(), ends, ..Stretch::new(rolling, course, range, blamed) })
     }
 

@@ -27,7 +27,12 @@ impl Draft {
         if spared.as_constant() == Some(false) && stock.assuming(&self.sides.concat()).as_constant() == Some(true) {
             return;
         }
-        let (footprint, step) = (self.region.assuming(own), (ASIDE.0 * site.size()).min(ASIDE.1 * self.width));
+        let unmitred =
+            Region::any(self.mitres.iter().filter(|mitre| mitre.0 == side).map(|mitre| mitre.1.clone())).negated();
+        let (footprint, step) = (
+            self.region.clone().and(unmitred.clone()).assuming(own),
+            (ASIDE.0 * site.size()).min(ASIDE.1 * self.width),
+        );
         let (mut samples, mut neighbours) = (Vec::new(), Vec::new());
         for number in site
             .edges_near(&self.bounds)
@@ -35,9 +40,10 @@ impl Draft {
             .filter(|&number| self.links.iter().all(|link| link.edge != number))
         {
             let edge = site.edge(number);
-            for &support in
-                own.iter().filter(|own| edge.seam.is_none() && edge.uses.iter().any(|used| used.sheet == own.sheet))
-            {
+            if edge.uses.iter().all(|used| own.iter().any(|support| support.sheet == used.sheet)) {
+                continue;
+            }
+            for &support in own.iter().filter(|own| edge.uses.iter().any(|used| used.sheet == own.sheet)) {
                 let (sheet, known) = (site.sheet(support), samples.len());
                 samples.extend(beside(site, edge, sheet, &footprint, step));
                 probes.extend(
@@ -46,13 +52,23 @@ impl Draft {
                 neighbours.extend(edge.uses.iter().map(|used| used.sheet).filter(|_| samples.len() > known));
             }
         }
-        let projected =
-            probes.iter().flat_map(|&probe| own.iter().map(move |&support| site.sheet(support).projected(probe)));
-        samples.extend(projected.filter(|&point| footprint.holds(model, point)));
+        // Where faces run on into each other, a point of one's sheet may be over the next face, and then says nothing.
+        let is_telling = |support: Support, point: Vec3| {
+            let [within, beyond] =
+                [support, support.opposite()].map(|side| site.is_stock(point, self.blamed.is_convex, &[side]));
+            within != beyond
+        };
+        for &support in own {
+            let projected = probes.iter().map(|&probe| site.sheet(support).projected(probe));
+            samples.extend(
+                projected
+                    .filter(|&point| footprint.holds(model, point) && (own.len() == 1 || is_telling(support, point))),
+            );
+        }
         if !samples.iter().any(|&point| spared.holds(model, point)) {
             return;
         }
-        self.region = self.region.clone().and(simplified(site, spared, &samples, &neighbours).negated());
+        self.region = self.region.clone().and(simplified(site, spared, &samples, &neighbours).and(unmitred).negated());
     }
 }
 

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::classify::{Found, Piece};
 use crate::cluster::cluster;
-use crate::evaluator::Evaluator;
+use crate::evaluator::{Evaluator, TANGENT};
 use crate::search::Search;
 use crate::topology::with_remedies;
 use crate::{Cause, Edge, Path, TopologyError, Vertex};
@@ -196,6 +196,7 @@ fn joined(model: &Model, found: Vec<Found>) -> Wireframe {
             }
             is_vertex[number] |= is_end || (known > 0 && sheets[number].len() > known);
             is_special[number] |= stop.is_special;
+            is_vertex[number] |= stop.is_special && is_flat_at(model, piece, stop.u);
         }
     }
     // A chart jumps at a singular point, so an edge ends there even if nothing else does.
@@ -220,6 +221,19 @@ fn joined(model: &Model, found: Vec<Found>) -> Wireframe {
         wireframe.touches.extend(touches.into_iter().map(|point| (point, SmallVec::new())));
     }
     wireframe
+}
+
+/// Whether the faces along a sharp edge are tangent at one place. It may turn from convex to concave there, as the seam
+/// of a mitred pipe does, so it gets a vertex.
+fn is_flat_at(model: &Model, piece: &Piece, u: f64) -> bool {
+    let ([a, b], Path::Conic(_)) = (&piece.uses[..], &piece.path) else { return false };
+    let turn = |u: f64| {
+        let [first, second] = [a, b].map(|side| model.sheet(side.sheet).normal(piece.path.at(u)));
+        first.cross(&second).dot(&piece.path.direction(u))
+    };
+    /// Far enough along an ellipse for the angle between its faces to show.
+    const ASIDE: f64 = 0.01;
+    turn(u).abs() < TANGENT && turn(u - ASIDE) * turn(u + ASIDE) < -TANGENT * TANGENT
 }
 
 /// A traced curve places a tangency poorly, however sharp it seems. A line or an ellipse that stops within its

@@ -20,8 +20,6 @@ const MOST_STEPS: usize = 20_000;
 const OVERRUN: (f64, f64) = (8.0, 2.2);
 /// The two overruns of one course each take at most this share of the gap between its ends.
 const GAP_SHARE: f64 = 0.35;
-/// A chamfer whose faces become tangent is followed to within this share of its size of that point.
-const FADE: f64 = 0.02;
 /// A track starts with one piece for so many steps.
 const STEPS_IN_PIECE: usize = 3;
 
@@ -109,16 +107,9 @@ impl<'a> March<'a> {
         }
     }
 
-    /// To a point at which the faces are tangent.
+    /// A fillet, to a point at which its faces are tangent.
     fn dwindle(&mut self, point: Vec3) -> Option<()> {
-        let Size::Fillet(radius) = self.rolling.size else {
-            let gap = |march: &March| (point - march.last().spine).norm();
-            while gap(self) > FADE * self.rolling.size.most() {
-                self.advance(gap(self) / 2.0)?;
-            }
-            return Some(());
-        };
-        let tip = self.rolling.tip(point, radius);
+        let tip = self.rolling.tip(point, self.rolling.size.most());
         loop {
             let toward = tip.spine - self.last().spine;
             if toward.norm() <= 1.5 * self.step && angle_between(toward * self.way, self.last().tangent) < STEP_TURN {
@@ -184,11 +175,12 @@ impl<'a> Marched<'a> {
         Ok((marched, range))
     }
 
-    pub fn around(rolling: Rolling<'a>, seed: Vec3) -> Result<Marched<'a>, Fault> {
-        let first = rolling.first(seed).ok_or(Fault::NoRoom)?;
+    pub fn around(rolling: Rolling<'a>, first: Section) -> Result<Marched<'a>, Fault> {
         let mut marches = [-1.0, 1.0].map(|way| March::new(rolling, first, way));
         marches.iter_mut().for_each(|march| march.overrun(f64::INFINITY));
-        Some(Marched::joined(marches, rolling.rise(&first))).filter(|marched| marched.guide.len() > 1).ok_or(Fault::TooTight)
+        Some(Marched::joined(marches, rolling.rise(&first)))
+            .filter(|marched| marched.guide.len() > 1)
+            .ok_or(Fault::TooTight)
     }
 
     fn joined([back, forth]: [March<'a>; 2], rise: f64) -> Marched<'a> {
@@ -242,8 +234,9 @@ impl<'a> Marched<'a> {
                 if piece == count { to } else { stops[rank] + (stops[rank + 1] - stops[rank]) * (place - rank as f64) };
             Some(rolling.station(&self.at(t)?, self.rise))
         };
-        let settle =
-            |point: Vec3, along: Vec3| Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?, self.rise));
+        let settle = |point: Vec3, along: Vec3| {
+            Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?, self.rise))
+        };
         let profile = if let Size::Fillet(radius) = rolling.size { Profile::Round(radius) } else { Profile::Flat };
         let stations: Option<Vec<_>> = (0..=count).map(station).collect();
         let track = stations.and_then(|stations| Track::fitted(&stations, self.is_closed, profile, settle));

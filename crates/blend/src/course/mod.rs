@@ -106,11 +106,15 @@ impl<'a> Course<'a> {
         Ok((Course::Natural(natural), range))
     }
 
-    /// For a short way to both sides of a point near its crease, which has the parameter 0.
-    pub fn around(rolling: Rolling<'a>, seed: Vec3) -> Result<Course<'a>, Fault> {
+    /// For a short way to both sides of a point near its crease, which has the parameter 0. The section there may be `known`.
+    pub fn around(rolling: Rolling<'a>, seed: Vec3, known: Option<&Section>) -> Result<Course<'a>, Fault> {
         match Natural::through(&rolling, seed) {
             Some(natural) => natural.map(Course::Natural),
-            None => Marched::around(rolling, seed).map(Course::Marched),
+            None => {
+                let first = known
+                    .map_or_else(|| rolling.first(seed), |known| rolling.settle(known, known.spine, known.tangent));
+                Marched::around(rolling, first.ok_or(Fault::NoRoom)?).map(Course::Marched)
+            }
         }
     }
 

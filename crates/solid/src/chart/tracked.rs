@@ -79,7 +79,10 @@ impl Tracked<'_> {
         GAUSS.iter().fold((0.0, 0.0), |(area, flux), (node, weight)| {
             let (s, width) = (from + node * (to - from), weight * (to - from));
             let normal = drift.at(s).cross(&curve.velocity(s));
-            (area + normal.norm() * width, flux + normal.dot(&(curve.at(s) - origin)) * width)
+            // Beside a face the tube may fold over. Counting that as negative keeps the area smooth.
+            let outward =
+                if let Curve::Ellipse { center, .. } = curve { normal.dot(&(curve.at(s) - center)) } else { 1.0 };
+            (area + normal.norm().copysign(outward) * width, flux + normal.dot(&(curve.at(s) - origin)) * width)
         })
     }
 

@@ -12,6 +12,8 @@ use crate::{Curve, Meridian, Symmetry, Traits, Window, Zone};
 const SIDE_MARGIN: f64 = 0.0937;
 /// A level is trusted to change at a known rate only this share of the way to the spine's centre of curvature.
 const STEADY: f64 = 0.7;
+/// Beyond, it is taken to change this fast, so that only a zone that is all but a point has a side.
+const STEEPEST: f64 = 1e4;
 
 /// A blend's own surface, or the sleeve around it.
 ///
@@ -143,7 +145,8 @@ impl Tube {
         let crowding = (distance + zone.radius) * track.curvature;
         let rate = match self.radius() {
             Some(_) => 1.0,
-            None => (crowding < STEADY).then(|| 1.0 + 1.5 * track.flare / (1.0 - crowding))?,
+            None if crowding < STEADY => 1.0 + 1.5 * track.flare / (1.0 - crowding),
+            None => STEEPEST,
         };
         (level.abs() > rate * zone.radius + margin).then_some(level < 0.0)
     }

@@ -96,8 +96,9 @@ impl Evaluator<'_> {
     fn stays_on(&self, sheet: &Sheet, Intersection { path, range, .. }: &Intersection) -> bool {
         let is_on_at = |&&share: &&f64| sheet.level(path.at(within(*range, share))).abs() <= 4.0 * self.on_sheet();
         let may_graze = matches!(path, Path::Conic(_)) && !(path.is_line() && sheet.is_plane());
-        // A curve may run on past the tip of a cone or a spindle, and so leave it.
-        !may_graze || [0.11, 0.52, 0.93].iter().filter(is_on_at).nth(1).is_some() || !sheet.tips().is_empty()
+        // A curve may run on past the tip of a cone or a spindle, or past a chamfer's side, and so leave it.
+        let may_leave = || !sheet.tips().is_empty() || sheet.tube().is_some();
+        !may_graze || [0.11, 0.52, 0.93].iter().filter(is_on_at).nth(1).is_some() || may_leave()
     }
 
     /// Which way the level of one sheet goes, `away` along another. It starts at this `slope`.

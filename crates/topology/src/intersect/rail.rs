@@ -11,6 +11,8 @@ use crate::path::{End, Intersection, Path};
 
 /// So many pieces of a track make one unit of a rail's parameter.
 const PIECES: usize = 3;
+/// A closed rail starts this share of a turn along its track, clear of where a seam is likely to be.
+const ODD_START: f64 = 0.0196;
 
 #[derive(Debug)]
 pub struct Rail {
@@ -30,7 +32,7 @@ impl Rail {
 
     /// The point, and a tangent.
     pub fn at(&self, u: f64) -> [Vec3; 2] {
-        let share = if self.is_closed() { u / self.length() } else { (u / self.length()).clamp(0.0, 1.0) };
+        let share = if self.is_closed() { u / self.length() + ODD_START } else { (u / self.length()).clamp(0.0, 1.0) };
         let [point, velocity] = self.track.contact(self.side, within(self.track.range(), share));
         [self.stretch.point(point), self.stretch.vector(velocity)]
     }

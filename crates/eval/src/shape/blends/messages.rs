@@ -73,6 +73,7 @@ pub(super) fn explained(owner: &Node, made: &Made, step: &BlendStep, tests: [Tes
                 Fault::Unended => {
                     Some("blend the edges that meet it there in the same step, or add the feature there afterwards")
                 }
+                Fault::Flattens => Some("use a fillet for this edge"),
                 Fault::NoCorner => Some("blend these edges in separate steps, the larger first"),
                 Fault::Intrudes => Some("add that feature to the solid after this one has been blended"),
                 Fault::NoRoom | Fault::OffFaces | Fault::TooShort | Fault::TooTight => None,
