@@ -116,7 +116,7 @@ impl Plan<'_> {
     }
 
     fn closure<'b>(&self, stretch: &Stretch, exit: Link, bodies: &'b [Option<Body>]) -> Closure<'b> {
-        let (site, vertex, own) = (self.site, self.site.head(exit), stretch.rolling.faces);
+        let (site, vertex, own) = (self.site, self.site.head(exit), stretch.rolling.crease);
         let point = site.vertex(vertex);
         // A point of an edge that is near the vertex, yet clear of it.
         let beside = |leaving: Link| site.point(leaving, 0.01);

@@ -38,6 +38,18 @@ impl<'a> Plan<'a> {
     fn join_stretches(&mut self, [mut before, after]: [usize; 2], exit: Link) -> Result<(), Failure> {
         let (site, goal) = (self.site, self.stretches[after].rolling);
         let (vertex, failure) = (site.head(exit), site.failure(Fault::TooTight, exit, 1.0));
+        let at_vertex = [self.stretches[before].range[1], self.stretches[after].range[0]];
+        let is_same = |(a, b): &(Section, Section)| {
+            (0..2).all(|side| (a.contacts[side] - b.contacts[side]).norm() <= site.tolerance)
+        };
+        let sections =
+            self.stretches[before].course.at(at_vertex[0]).zip(self.stretches[after].course.at(at_vertex[1]));
+        // Most borders are square to the edge.
+        if let Some((section, _)) = sections.filter(is_same) {
+            self.stretches[before].ends[1] = End::Joined(Part::Stretch(after), section);
+            self.stretches[after].ends[0] = End::Joined(Part::Stretch(before), section);
+            return Ok(());
+        }
         let old = self.stretches[before].rolling.faces;
         let mut changes: Vec<Change> =
             matches!(self.size, Size::Chamfer(_)).then_some(Change::Crease).into_iter().collect();
@@ -49,8 +61,7 @@ impl<'a> Plan<'a> {
             };
             changes.push(Change::Contact(side, site.edges_at(vertex).find(parts_them).ok_or(failure)?.0));
         }
-        let (at_vertex, mut covering) = ([self.stretches[before].range[1], self.stretches[after].range[0]], Vec::new());
-        let (first, mut near) = (before, at_vertex[0]);
+        let (first, mut near, mut covering) = (before, at_vertex[0], Vec::new());
         while !changes.is_empty() {
             let stretch = &self.stretches[before];
             let place = |change: &Change| match *change {

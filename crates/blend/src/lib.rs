@@ -9,7 +9,7 @@
 //! 2. **Order** them into passes. An edge that others must roll round comes first (`passes`).
 //! 3. **Follow** each stretch between the same two surfaces (`course`). If the two share an axis or a direction, one
 //!    section in closed form gives a plane, cylinder, cone, sphere or torus. Otherwise the ball is marched along, and a
-//!    track is fitted to it.
+//!    track is fitted to it. Past a face that falls away smoothly, it rolls on the next (`roll`).
 //! 4. **Join** the stretches where the ball changes faces (`joints`), and put a ball in each corner (`corners`).
 //! 5. **Close** every other end, on the face there or in a mitre (`ends`).
 //! 6. **Trim** each filler where a face of the solid gives out under it (`trim`), and spare any stock that it only
@@ -45,6 +45,7 @@ mod joints;
 mod passes;
 mod plan;
 mod region;
+mod roll;
 mod site;
 mod strays;
 mod trim;

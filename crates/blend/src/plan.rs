@@ -166,7 +166,7 @@ impl<'a> Plan<'a> {
         if let (true, Some(change)) = (chain.is_closed, change) {
             links.rotate_left(change + 1);
         }
-        let mut parts = Vec::new();
+        let (first, mut parts) = (self.stretches.len(), Vec::new());
         for run in links.chunk_by(is_alike) {
             parts.push((
                 run,
@@ -181,6 +181,9 @@ impl<'a> Plan<'a> {
                     }
                 },
             ));
+        }
+        if self.stretches.len() - first == parts.len() {
+            crate::roll::roll_over(&mut self.stretches[first..]);
         }
         let joints = if chain.is_closed && change.is_some() { parts.len() } else { parts.len() - 1 };
         for ((run, before), (_, after)) in parts.iter().zip(parts.iter().cycle().skip(1)).take(joints) {

@@ -141,6 +141,11 @@ impl<'a> Course<'a> {
         }
     }
 
+    /// Whether a range goes right round.
+    pub fn is_whole(&self, [from, to]: [f64; 2]) -> bool {
+        self.period() == Some(to - from)
+    }
+
     pub fn is_straight(&self) -> bool {
         matches!(self, Course::Natural(natural) if natural.period().is_none())
     }

@@ -114,3 +114,13 @@ fn a_general_fillet_may_be_mirrored_scaled_and_sheared() {
     }
     assert_volume(&Solid::union(vec![rounded.clone(), rounded]), plain);
 }
+
+/// A step of 3 with two fillets of 2 becomes two arcs. The first stays where it is, so the second's centre is 1 below its own.
+#[test]
+fn a_fillet_rolls_on_to_the_fillet_below_it() {
+    let step =
+        Solid::union(vec![block([40.0, 20.0, 5.0], [-20.0, 0.0, -5.0]), block([20.0, 20.0, 3.0], [-20.0, 0.0, 0.0])]);
+    let rounded = fillet(&fillet(&step, near([0.0, 10.0, 0.0]), 2.0), near([0.0, 10.0, 3.0]), 2.0);
+    // The two arcs are alike, so they enclose as much as a sharp step midway between their centres.
+    assert_volume(&rounded, 4000.0 + 60.0 * (20.0 + 2.0 - 15f64.sqrt() / 2.0));
+}

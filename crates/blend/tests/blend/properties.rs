@@ -92,12 +92,11 @@ fn a_post_gains_just_what_a_ball_around_it_cannot_reach() {
     for (seed, mut dice) in seeds(6).map(|seed| (seed, ChaCha8Rng::seed_from_u64(seed))) {
         let ((solid, [base, post]), radius) = (post(&mut dice), dice.random_range(0.3..4.0));
         let rounded = fillet(&solid, only(Convexity::Concave), radius);
-        let mut points = points_near_edges(&solid, radius, 120, &mut dice);
+        let mut points = points_near_edges(&solid, radius, 2000, &mut dice);
         points.retain(|&point| {
             (point - Vec3::z() * 12.0).norm() < 20.0 && base.distance(point).0.min(post.distance(point).0) > -0.5
         });
-        assert!(points.len() > 3, "seed {seed}");
-        assert_agrees(&rounded, &points, |point| -beyond_balls_around(base, post, radius, point), seed);
+        assert_agrees(&rounded, &points[..12], |point| -beyond_balls_around(base, post, radius, point), seed);
         assert!(volume(&rounded) > volume(&solid), "seed {seed}");
     }
 }
