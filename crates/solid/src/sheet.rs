@@ -100,6 +100,11 @@ impl Sheet {
         if let Surface::Sphere { center, radius } = self.surface { (center, radius) } else { (Vec3::zeros(), 0.0) }
     }
 
+    /// Lets a tube have faces beyond its own blend.
+    pub(crate) fn extend(&mut self) {
+        self.tube.iter_mut().for_each(Tube::extend);
+    }
+
     pub(crate) fn with_noise(self, noise: f64) -> Sheet {
         Sheet { noise: noise.max(4.0 * f64::EPSILON * self.placement().0.norm()), ..self }
     }

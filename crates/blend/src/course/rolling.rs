@@ -114,21 +114,22 @@ impl<'a> Rolling<'a> {
     pub fn first(&self, near: Vec3) -> Option<Section> {
         let tangent = self.heading(near).try_normalize(0.0)?;
         let crease = self.crease_near(near, (near, tangent))?;
-        let [left, right] = self.faces.map(|support| self.site.inward(support, crease));
-        let (spine, contacts) = match self.size {
-            Size::Fillet(radius) => {
-                let spine = crease + (left + right) * (radius / (1.0 + left.dot(&right)));
-                (spine, [left, right].map(|inward| spine - inward * radius))
-            }
-            Size::Chamfer(sizes) => {
-                (crease, [0, 1].map(|side| crease + self.away(side, crease, tangent) * sizes[side]))
-            }
-        };
-        let mut last = (1.0, Section { spine, tangent, contacts, crease });
-        for share in [0.01, 0.1, 0.3, 0.5, 0.7, 0.85, 1.0] {
-            let scaled = |point: Vec3| crease + (point - crease) * (share / last.0);
-            let hint = Section { spine: scaled(last.1.spine), contacts: last.1.contacts.map(scaled), ..last.1 };
-            last = (share, Rolling { size: self.size.times(share), ..*self }.settle(&hint, hint.spine, tangent)?);
+        let mut last = (0.0, Section { spine: crease, tangent, contacts: [crease; 2], crease });
+        for share in [0.01, 0.1, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98, 1.0] {
+            let (more, Section { spine, tangent, contacts, .. }) = (share - last.0, last.1);
+            let inwards = [0, 1].map(|side| self.site.inward(self.faces[side], contacts[side]));
+            let (spine, contacts) = match self.size {
+                Size::Fillet(radius) => {
+                    let spine =
+                        spine + (inwards[0] + inwards[1]) * (more * radius / (1.0 + inwards[0].dot(&inwards[1])));
+                    (spine, inwards.map(|inward| spine - inward * (share * radius)))
+                }
+                Size::Chamfer(sizes) => {
+                    (spine, [0, 1].map(|side| contacts[side] + self.away(side, crease, tangent) * (more * sizes[side])))
+                }
+            };
+            let hint = Section { spine, contacts, ..last.1 };
+            last = (share, Rolling { size: self.size.times(share), ..*self }.settle(&hint, spine, tangent)?);
         }
         Some(last.1)
     }

@@ -29,6 +29,12 @@ impl Chart {
         self.tube.as_ref().map(|(tube, start)| Tracked { chart: self, tube, start: *start })
     }
 
+    /// Whether a point of the chart is further than `tolerance` from its sheet. Inside a tight bend, a tube's sections run
+    /// into each other.
+    pub fn is_stray(&self, point: Vec3, tolerance: f64) -> bool {
+        self.tube.as_ref().is_some_and(|(tube, _)| tube.level(self.local(point)).abs() > tolerance)
+    }
+
     /// On a tube, a number of even steps over a range of `t` in each of which it bends little.
     pub fn steps_along(&self, [from, to]: [f64; 2]) -> Option<usize> {
         let track = self.tube.as_ref()?.0.track();

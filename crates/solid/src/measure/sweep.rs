@@ -101,13 +101,14 @@ impl Cell<'_> {
     fn orientation(&self, t: f64, curve: &Curve, range: [f64; 2]) -> Option<bool> {
         let places = places(range);
         let point = curve.at(places[0]);
-        self.sides.orientation(&mut |other: u32| {
+        let orientation = self.sides.orientation(&mut |other: u32| {
             let sheet = self.model.sheet(other);
             let level = sheet.level(point);
             let mut levels = [level].into_iter().chain(places[1..].iter().map(|&s| sheet.level(curve.at(s))));
             let clear = levels.find(|level| level.abs() > sheet.noise).map(|level| level < 0.0);
             clear.or_else(|| self.side_around(other, t, places[0])).unwrap_or(level < 0.0)
-        })
+        });
+        orientation.filter(|_| !self.chart.is_stray(point, self.model.tolerance().length))
     }
 
     /// Where a sheet touches this one, its level is all rounding error over a strip. The side is then that of the

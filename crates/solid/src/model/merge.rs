@@ -38,6 +38,9 @@ pub(super) fn sheets(
             patches[instance.sheet_of(face) as usize].push(Patch { instance: index as u32, face: face as u32 });
         }
     }
+    for (sheet, _) in table.sheets.iter_mut().zip(&patches).filter(|own| own.1.iter().any(|patch| patch.face > 0)) {
+        sheet.extend();
+    }
     (table.sheets, patches)
 }
 

@@ -8,8 +8,8 @@ use quadra_geometry::{Aabb, Motion, Vec2, Vec3, reject};
 use super::{Place, Profile, Track};
 use crate::{Curve, Meridian, Symmetry, Traits, Window, Zone};
 
-/// A window reaches this share of the blend's breadth beyond it on each side.
-const SIDE_MARGIN: f64 = 0.0937;
+/// A window reaches this share of the blend's breadth beyond it on each side, or this share if it is extended.
+const SIDE_MARGINS: [f64; 2] = [0.0937, 1.2137];
 /// A level is trusted to change at a known rate only this share of the way to the spine's centre of curvature.
 const STEADY: f64 = 0.7;
 /// Beyond, it is taken to change this fast, so that only a zone that is all but a point has a side.
@@ -23,16 +23,22 @@ const STEEPEST: f64 = 1e4;
 pub struct Tube {
     pub(super) track: Arc<Track>,
     is_sleeve: bool,
+    /// It also trims another blend, and so may have faces beyond its own contacts.
+    is_extended: bool,
 }
 
 impl Tube {
     pub fn blend(track: Arc<Track>) -> Tube {
-        Tube { track, is_sleeve: false }
+        Tube { track, is_sleeve: false, is_extended: false }
     }
 
     /// It divides a fillet from the faces that it is tangent to, and is never a face itself.
     pub fn sleeve(track: Arc<Track>) -> Tube {
-        Tube { track, is_sleeve: true }
+        Tube { track, is_sleeve: true, is_extended: false }
+    }
+
+    pub(crate) fn extend(&mut self) {
+        self.is_extended = true;
     }
 
     pub fn track(&self) -> &Arc<Track> {
@@ -184,7 +190,8 @@ impl Tube {
 
     /// A window that holds all of the blend within a box.
     pub(crate) fn window_over(&self, bounds: &Aabb) -> Window {
-        let (track, breadth) = (&self.track, (self.track.breadth * (1.0 + SIDE_MARGIN)).min(PI));
+        let margin = SIDE_MARGINS[usize::from(self.is_extended)];
+        let (track, breadth) = (&self.track, (self.track.breadth * (1.0 + margin)).min(0.97 * PI));
         let is_near = |pair: &&[(f64, Vec3)]| {
             let chord = Aabb::of_points([pair[0].1, pair[1].1]);
             chord.grown(track.reach + chord.diagonal() / 4.0).overlaps(bounds)
