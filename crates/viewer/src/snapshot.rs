@@ -2,7 +2,7 @@
 
 use crate::figures::part::{PrimitiveId, Site, primitive_of};
 use crate::figures::{Form, MOST_SKETCHES, Sketch};
-use quadra_eval::shape::Operands;
+use quadra_eval::shape::{Operands, face_meant, unnamed_face};
 use quadra_eval::{Error, Evaluation, Output, Program, Result, Session, Shape, Value, wording};
 use quadra_geometry::Aabb;
 use quadra_render::{FaceId, Part, Scene};
@@ -184,8 +184,16 @@ impl Snapshot {
 
     /// Its path, or else words for it.
     pub(crate) fn describe(&self, id: FaceId) -> Option<String> {
-        let (instance, face) = self.face(id)?;
-        self.path(id).or_else(|| Some(format!("the {} of an unnamed {}", face.name, instance.primitive.kind())))
+        let (instance, _) = self.face(id)?;
+        self.path(id).or_else(|| Some(unnamed_face(&instance.primitive, id.patch.face as usize)))
+    }
+
+    /// The face that users take a drawn one for: the end of a blend is part of the face that it is flush with.
+    pub(crate) fn meant(&self, id: FaceId) -> FaceId {
+        self.scene
+            .parts
+            .get(id.part as usize)
+            .map_or(id, |part| FaceId { patch: face_meant(part.model(), id.patch), ..id })
     }
 
     /// What the steps of a face's output write for its primitive, such as `holes[2]` or `lever.arm`.

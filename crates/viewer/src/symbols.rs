@@ -35,8 +35,8 @@ pub fn of(instance: &Instance, reach: f64) -> Vec<Stroke> {
     let mut strokes = curves(&instance.primitive, reach);
     for (index, face) in instance.primitive.faces().iter().enumerate() {
         let point = face.center.or_else(|| face.axis.map(|_| face.bounds.center()));
-        // Roundings would only crowd the picture.
-        let is_main = !matches!(face.name.word, "edge" | "corner");
+        // Roundings and blends would only crowd the picture.
+        let is_main = !matches!(face.name.word, "edge" | "corner") && instance.primitive.as_filler().is_none();
         strokes.extend(point.filter(|_| is_main).map(|point| Stroke { points: vec![point], face: Some(index) }));
     }
     place(strokes, &instance.motion)
@@ -77,6 +77,7 @@ fn curves(primitive: &Primitive, reach: f64) -> Vec<Stroke> {
                 _ => None,
             })
             .collect(),
+        Shape::Filler(_) => Vec::new(),
         Shape::Extrusion { outline } => {
             let mut chains: Vec<_> =
                 [low.z, high.z].iter().flat_map(|&z| traced(outline, move |p| p.push(z))).collect();

@@ -9,6 +9,8 @@ pub(crate) fn known_elsewhere_as(word: &str) -> Option<&'static str> {
     Some(match word {
         "cube" | "box" | "cuboid" => "a box is made by `block(x, y, z)`",
         "difference" => "to subtract, write `a - b`",
+        "bevel" => "did you mean `chamfer`?",
+        "blend" | "fillets" | "round_edges" => "did you mean `fillet`?",
         "square" => "did you mean `rectangle`?",
         "linear_extrude" => "did you mean `extrude`?",
         "rotate_extrude" => "did you mean `revolve`?",
@@ -30,10 +32,20 @@ pub(super) fn in_call(function: Name, arguments: &[Argument]) -> Option<&'static
     arguments.iter().enumerate().find_map(|(position, argument)| match (argument.name, &argument.value) {
         (Some(name), _) => with_name(&function, &name.name),
         (None, Value::List(_)) if position == 0 => with_list(&function),
+        (None, Value::Shape(_) | Value::Face(_)) if position == 0 && is_blend(&function) => Some(SIZE_FIRST),
+        (None, Value::Shape(_) | Value::Face(_)) if position == 3 && is_blend(&function) => Some(TWO_SIDES),
         _ => None,
     })
 }
 
+fn is_blend(function: &str) -> bool {
+    matches!(function, "fillet" | "chamfer")
+}
+
+pub(crate) const BLEND_IS_A_STEP: &str =
+    "a blend is a step of the solid that it changes, as in `part where { fillet(3, part.top) }`";
+const SIZE_FIRST: &str = "a blend is a step, and its size comes first, as in `part where { fillet(3, part.top) }`";
+const TWO_SIDES: &str = "an edge has two sides, `a` and `b`: for several faces, give a list, as in `[p.top, p.front]`";
 const BOX: &str = "give each size by itself, as in `block(10, 20, 5)`";
 const RECTANGLE: &str = "give each size by itself, as in `rectangle(10, 20)`";
 const TURNS: &str =
@@ -46,6 +58,11 @@ fn with_name(function: &str, argument: &str) -> Option<&'static str> {
         ("cylinder" | "cone" | "prism" | "extrude", "height") => "the height is called `h`",
         ("block", "size") => BOX,
         ("rectangle", "size") => RECTANGLE,
+        ("fillet", "radius" | "size") => "the radius is called `r`",
+        ("chamfer", "r" | "d" | "length" | "distance") => "the distance from the edge is called `size`",
+        ("fillet" | "chamfer", "edge" | "edges" | "face" | "faces") => {
+            "edges are chosen by the faces that meet there, as in `fillet(3, part.top, part.front)`"
+        }
         ("rotate", "a" | "v") => TURNS,
         ("translate" | "scale", "v") => "leave out `v =`",
         _ => return None,
@@ -57,6 +74,7 @@ fn with_list(function: &str) -> Option<&'static str> {
         "block" => Some(BOX),
         "rectangle" => Some(RECTANGLE),
         "rotate" => Some(TURNS),
+        "fillet" => Some("a fillet has one radius, which comes first, as in `fillet(3, [p.top, p.front])`"),
         _ => None,
     }
 }

@@ -14,7 +14,7 @@ mod solids;
 mod vectors;
 
 pub use call::{Argument, Call};
-pub(crate) use habits::known_elsewhere_as;
+pub(crate) use habits::{BLEND_IS_A_STEP, known_elsewhere_as};
 pub use maths::degrees;
 pub use solids::parse_color;
 

@@ -145,29 +145,33 @@ pub fn misplaced(statement: &Stmt) -> Error {
     const STEP: &str = "write `a + b where { ... }`";
     let only = |what: &str, place: &str| Error::new(format!("{what} belongs {place}"));
     let at_top = |keyword: &str| only(keyword, "at the top level of a script");
-    let error =
-        match &statement.kind {
-            StmtKind::Measure(..) => at_top("`measure`"),
-            StmtKind::Param(_) => at_top("`param`"),
-            StmtKind::Use { .. } => at_top("`use`"),
-            StmtKind::Output(_) => at_top("`output`"),
-            StmtKind::Move { .. } => {
-                only("`move`", "among the steps of a solid").help(format!("{STEP}, or place it with `a at motion`"))
-            }
-            StmtKind::Axis(_) => only("`axis`", "among the steps of a solid").help(STEP),
-            StmtKind::Solve { .. } => only("`solve` over parts", "among the steps of a solid").help(STEP),
-            StmtKind::Return(_) => only("`return`", "in the body of a function"),
-            _ if statement.off => only("`off`", "before a step or a constraint")
-                .help("to skip this statement, make it a comment with `#`"),
-            _ if statement.label.is_some() => {
-                only("a label", "before a step or a constraint").help("a name is defined with `=`")
-            }
-            StmtKind::For { .. } => only("a `for` statement", "among steps or constraints")
-                .help("to make a list, write `[f(x) for x in xs]`"),
-            StmtKind::Expr(Expr { kind: ExprKind::If(..), .. }) => Error::new("the value of this `if` is not used")
-                .help("to choose a value, write `name = if c { a } else { b }`"),
-            _ => Error::new("this value is not used")
-                .help("give it a name with `name = ...`; to export a solid, add `output name`"),
-        };
+    let error = match &statement.kind {
+        StmtKind::Measure(..) => at_top("`measure`"),
+        StmtKind::Param(_) => at_top("`param`"),
+        StmtKind::Use { .. } => at_top("`use`"),
+        StmtKind::Output(_) => at_top("`output`"),
+        StmtKind::Move { .. } => {
+            only("`move`", "among the steps of a solid").help(format!("{STEP}, or place it with `a at motion`"))
+        }
+        StmtKind::Axis(_) => only("`axis`", "among the steps of a solid").help(STEP),
+        StmtKind::Solve { .. } => only("`solve` over parts", "among the steps of a solid").help(STEP),
+        StmtKind::Return(_) => only("`return`", "in the body of a function"),
+        _ if statement.off => {
+            only("`off`", "before a step or a constraint").help("to skip this statement, make it a comment with `#`")
+        }
+        _ if statement.label.is_some() => {
+            only("a label", "before a step or a constraint").help("a name is defined with `=`")
+        }
+        StmtKind::For { .. } => {
+            only("a `for` statement", "among steps or constraints").help("to make a list, write `[f(x) for x in xs]`")
+        }
+        StmtKind::Expr(Expr { kind: ExprKind::If(..), .. }) => Error::new("the value of this `if` is not used")
+            .help("to choose a value, write `name = if c { a } else { b }`"),
+        StmtKind::Expr(Expr { kind: ExprKind::Call(callee, _), .. }) if matches!(callee.kind, ExprKind::Name(name) if matches!(name.as_str(), "fillet" | "chamfer")) => {
+            Error::new("this value is not used").help(crate::builtins::BLEND_IS_A_STEP)
+        }
+        _ => Error::new("this value is not used")
+            .help("give it a name with `name = ...`; to export a solid, add `output name`"),
+    };
     error.at(statement.span)
 }

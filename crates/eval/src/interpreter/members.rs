@@ -71,6 +71,7 @@ impl Evaluator {
             Value::List(list) if list.numbers().is_none() => {
                 error.help(format!("take one item first, as in `[0].{}`", word.name))
             }
+            Value::Blend(blend) => error.help(blend.usage()),
             _ if words.is_empty() => error,
             _ => error.help(wording::choices(&word.name, "it has", &words)),
         }

@@ -15,7 +15,7 @@ mod paths;
 mod probe;
 pub(crate) mod profile;
 
-pub use blends::face_name;
+pub use blends::names::{ListedEdge, face_meant, face_name, is_trim, unnamed_face};
 pub use face::Face;
 pub use kernel::{Evaluated, together};
 pub use live::{Instance, Operands};

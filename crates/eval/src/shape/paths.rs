@@ -24,9 +24,11 @@ enum Meaning<'a> {
 
 impl Node {
     /// The meaning of `word`, and how far down the chain it is found. Of several, the deepest wins.
+    /// A blend's label hides nothing else.
     fn meaning(&self, word: Name) -> Option<(usize, Meaning<'_>)> {
-        let mut found = None;
+        let (mut found, mut blend) = (None, None);
         for (depth, node) in self.chain().enumerate() {
+            blend = blend.or(node.has_label(word).then_some(depth));
             match &node.kind {
                 Kind::Named(label)
                     if label.name == word && label.indices.is_empty() && (depth > 0 || node.is_named_list()) =>
@@ -41,11 +43,16 @@ impl Node {
                 Kind::Swept if node.envelope_words().contains(&word.as_str()) => {
                     found = Some((depth, Meaning::OfEnvelope))
                 }
-                _ if node.has_label(word) && node.table().get(word).is_none() => return Some((depth, Meaning::Blend)),
                 _ => found = node.table().get(word).map(|operand| (depth, Meaning::Operand(operand))).or(found),
             }
         }
-        found
+        found.or(blend.map(|depth| (depth, Meaning::Blend)))
+    }
+
+    /// Whether `label`, after this node, means the blends of `owner`.
+    fn reaches(&self, label: Name, owner: &Node) -> bool {
+        matches!(self.meaning(label), Some((depth, Meaning::Blend))
+            if self.chain().nth(depth).is_some_and(|node| std::ptr::eq(node, owner)))
     }
 
     pub(super) fn has_label(&self, word: Name) -> bool {
@@ -62,7 +69,10 @@ impl Node {
         let (mut node, mut rest, mut path) = (self, route, String::new());
         // Whether the path so far gives a list, whose items `node` holds.
         let mut is_list = false;
+        // What the path so far leads to.
+        let mut reached = self;
         while !rest.is_empty() {
+            let written = path.len();
             let steps: Route = match &node.kind {
                 Kind::Named(label) if node.is_named_list() => {
                     if !is_list {
@@ -76,7 +86,10 @@ impl Node {
                     smallvec![rest[0]]
                 }
                 _ if rest[0] as usize >= node.children.len() => {
-                    return Some(format!("{path}.{}", node.made()?.path(rest[0] as usize - node.children.len())?));
+                    let (made, filler) = (node.made()?, rest[0] as usize - node.children.len());
+                    let own =
+                        made.path(filler).filter(|_| made.label(filler).is_some_and(|own| reached.reaches(own, node)));
+                    return Some(format!("{path}.{}", own?));
                 }
                 _ if node.children.len() == 1 && !(from_operand && path.is_empty()) => {
                     is_list = false;
@@ -96,6 +109,9 @@ impl Node {
             };
             node = steps.iter().fold(node, |node, &index| node.child(index as usize));
             rest = &rest[steps.len()..];
+            if path.len() > written {
+                reached = node;
+            }
         }
         Some(path)
     }
@@ -204,7 +220,7 @@ impl Shape {
             None => self.operand_names().iter().map(|name| name.as_str()).collect(),
         };
         words.extend(self.0.node.chain().flat_map(Node::envelope_words));
-        for label in self.0.node.chain().flat_map(|node| &node.blends).flat_map(|blends| blends.labels()) {
+        for label in self.blend_labels() {
             words.extend((!words.contains(&label.as_str())).then_some(label.as_str()));
         }
         for node in self.0.node.chain().skip(1) {
@@ -229,6 +245,9 @@ impl Shape {
             let error = Error::new(format!("{subject} is a profile, and has no `{word}`"));
             return error.help("only solids have faces: `extrude` or `revolve` it, and ask that");
         }
+        if matches!(word.as_str(), "fillet" | "chamfer") {
+            return Error::new(format!("{subject} has no `{word}`")).help(crate::builtins::BLEND_IS_A_STEP);
+        }
         if let Some(primitive) = self.primitive() {
             let error = Error::new(format!("{subject} has no `{word}`"));
             let kind = primitive.kind();
@@ -244,12 +263,14 @@ impl Shape {
         });
         let path = subject.strip_prefix('`').map_or("", |path| path.trim_end_matches('`'));
         let through = holders.take(3).map(|name| format!("{path}.{name}.{word}"));
+        let they_are =
+            if self.blend_labels().next().is_some() { "its operands and blends are" } else { "its operands are" };
         let help = match wording::listed(through, "or") {
             _ if words.is_empty() => {
                 "in a Boolean, only named solids can be reached: give each a name of its own".into()
             }
-            through if through.is_empty() => wording::choices(&word, "its operands are", &words),
-            through => format!("its operands are {}; go through one, as in {through}", wording::listed(&words, "and")),
+            through if through.is_empty() => wording::choices(&word, they_are, &words),
+            through => format!("{they_are} {}; go through one, as in {through}", wording::listed(&words, "and")),
         };
         let made = if self.is_assembly() { "an assembly" } else { "a Boolean" };
         Error::new(format!("{subject} is {made}, and has no operand `{word}`")).help(help)

@@ -42,6 +42,18 @@ pub enum Blend {
     Label(Name),
 }
 
+impl Blend {
+    /// For an error where it is taken for something else.
+    pub(crate) fn usage(&self) -> String {
+        match self {
+            Blend::Wanted { .. } => crate::builtins::BLEND_IS_A_STEP.into(),
+            Blend::Label(label) => format!(
+                "among its own steps, `{label}` serves only as a side of a later blend; its faces are `{label}[0]` and so on of the finished solid"
+            ),
+        }
+    }
+}
+
 /// A blend's step, waiting for the motions to end.
 pub(super) struct Waiting {
     record: usize,
@@ -62,6 +74,10 @@ fn sizes(call: &Call) -> Result<[f64; 2]> {
 
 fn blend(call: &mut Call, size: Size) -> Result<Value> {
     let side = |name: &str| call.is_given(name).then(|| (call.value(name).clone(), call.span_of(name)));
+    if matches!(size, Size::Chamfer([s, t]) if s != t) && !call.is_given("a") && !call.is_given("b") {
+        let help = "name the face that takes the first, as in `chamfer([6, 2], part.top)`";
+        return Err(call.error("size", "nothing says which face takes which of these sizes").help(help));
+    }
     let only = match call.value("only") {
         Value::Nil(None) => None,
         Value::Text(word) if **word == "convex" => Some(Convexity::Convex),
@@ -72,9 +88,17 @@ fn blend(call: &mut Call, size: Size) -> Result<Value> {
     Ok(Value::Blend(Arc::new(Blend::Wanted { size, sides: [side("a"), side("b")], along, only, near })))
 }
 
-/// Whether a step's value is a blend, or a list of them.
+/// Whether a step's value is a blend, or a list of them, which may be nested or empty.
 pub(super) fn is_blend(value: &Value) -> bool {
-    matches!(value.as_list().and_then(|list| list.first()).unwrap_or(value), Value::Blend(_))
+    items(value).first().is_none_or(|first| matches!(first, Value::Blend(_)))
+}
+
+/// The value itself or, of a list, all that is in it at any depth.
+fn items(value: &Value) -> Vec<&Value> {
+    match value.as_list() {
+        Some(list) => list.iter().flat_map(|item| crate::with_stack(|| items(item))).collect(),
+        None => vec![value],
+    }
 }
 
 /// The expression of the step with this span, in a block or in its loops and conditions.
@@ -126,6 +150,9 @@ impl Run {
         }
         let (blended, faults) = solid.with_blends(steps, &ev.cancel).map_err(|error| error.at(self.block.span))?;
         ev.pause(self.block.span)?;
+        for step in blended.makers() {
+            *self.records[records[step]].faces.get_or_insert(0) += 1;
+        }
         faults.into_iter().try_for_each(|(step, error)| self.fail(ev, records[step], error))?;
         Ok(blended)
     }
@@ -164,7 +191,7 @@ impl Run {
             });
             Ok(BlendStep { tag, size: *size, sides: [a?, b?], along: *along, only: *only, near: *near })
         };
-        value.as_list().map_or_else(|| step(&value).map(|step| vec![step]), |list| list.iter().map(step).collect())
+        items(&value).into_iter().map(step).collect()
     }
 
     fn gather_faces(&self, value: &Value, before: &Shape, faces: &mut Vec<Faces>) -> Result<()> {
@@ -186,14 +213,22 @@ impl Run {
             Value::Shape(shape) => faces.extend(routes(shape)?.into_iter().map(Faces::Under)),
             Value::Blend(blend) if let Blend::Label(label) = **blend => faces.push(Faces::MadeBy(label)),
             // A list of faces holds nil where a corner has none.
-            Value::List(list) => {
+            Value::List(list) if list.is_empty() || list.numbers().is_none() => {
                 let mut items = list.iter().filter(|item| !matches!(item, Value::Nil(None)));
                 items.try_for_each(|item| crate::with_stack(|| self.gather_faces(item, before, faces)))?;
             }
             _ => {
-                return Err(
-                    value.mismatch("a blend needs a face, an operand, an earlier blend's label or a list of those")
-                );
+                let error =
+                    value.mismatch("a blend needs a face, an operand, an earlier blend's label or a list of those");
+                return Err(match value {
+                    Value::List(_) => {
+                        error.help("a direction is given as `along = Z`, and a point as `near = [1, 2, 3]`")
+                    }
+                    Value::Text(_) => {
+                        error.help("a face is a path, as in `part.top`, and a kind of edge is `only = \"convex\"`")
+                    }
+                    _ => error,
+                });
             }
         }
         Ok(())
@@ -226,6 +261,10 @@ impl Labels {
 
     fn forget(&self) {
         self.all().retain(|own| !own.1);
+    }
+
+    pub fn of_blends(&self) -> Vec<Name> {
+        self.all().iter().filter(|own| own.1).map(|own| own.0).collect()
     }
 
     pub fn value(&self, name: Name, is_blend: bool) -> Option<Value> {

@@ -84,6 +84,8 @@ pub struct Record {
     pub motion: Option<Motion>,
     /// How many solutions are worth asking `pick` for. Those of a slide or a turn of whole solids are not counted.
     pub solutions: Option<usize>,
+    /// If it is a blend, how many faces it made.
+    pub faces: Option<usize>,
     /// Tells it from every other.
     pub(crate) serial: u64,
 }
@@ -140,8 +142,16 @@ impl Run {
     fn visit(&mut self, ev: &mut Evaluator, statement: &Stmt, tag: Tag, env: &Env) -> Result<()> {
         ev.spend(30, statement.span)?;
         let (owner, serial) = (ev.frame.owner, SERIALS.fetch_add(1, Ordering::Relaxed));
-        let mut record =
-            Record { tag, owner, status: Status::Off, moved: Vec::new(), motion: None, solutions: None, serial };
+        let mut record = Record {
+            tag,
+            owner,
+            status: Status::Off,
+            moved: Vec::new(),
+            motion: None,
+            solutions: None,
+            faces: None,
+            serial,
+        };
         let mut result = Ok(());
         if !statement.off {
             result = self.step(ev, statement, &mut record, env);
@@ -177,7 +187,9 @@ impl Run {
             }
             StmtKind::Expr(call) => {
                 let value = ev.eval(call, env)?;
-                if blends::is_blend(&value) {
+                // A method's empty list says that it has no solution, which must not pass in silence.
+                if blends::is_blend(&value) && !movers::is_method(call) {
+                    record.faces = Some(0);
                     self.defer(value, record.tag, env);
                     return Ok(());
                 }

@@ -85,6 +85,13 @@ impl Run {
     }
 }
 
+/// Whether a step calls a method.
+pub(super) fn is_method(step: &Expr) -> bool {
+    let ExprKind::Call(callee, _) = &step.ungrouped().kind else { return false };
+    let is_named = |name: &str| super::METHODS.iter().any(|method| method.signature.split('(').next() == Some(name));
+    matches!(callee.kind, ExprKind::Name(name) if is_named(&name))
+}
+
 fn nothing_to_move() -> Error {
     Error::new("this step does not say what to move")
         .help("write `move part by ...`; only a method whose first argument is a path from an operand can stand alone")

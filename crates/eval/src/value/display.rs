@@ -24,6 +24,7 @@ impl Value {
             Value::Circle(_) => "a circle",
             Value::Arc(_) => "an arc",
             Value::Motion(_) => "a motion",
+            Value::Blend(blend) if matches!(**blend, crate::steps::Blend::Label(_)) => "a blend's label",
             Value::Blend(_) => "a blend",
             Value::Shape(shape) => shape.kind(),
             Value::Face(face) => face.kind(),

@@ -269,6 +269,7 @@ impl Value {
                 ..Diagnostic::error(format!("{need}, but got nil: {}", reason.message))
             }
             .into(),
+            Value::Blend(blend) => Error::new(format!("{need}, but got {}", self.kind())).help(blend.usage()),
             _ => Error::new(format!("{need}, but got {}", self.description())),
         }
     }

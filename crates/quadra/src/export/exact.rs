@@ -3,6 +3,7 @@
 use super::Job;
 use super::bodies::{Body, bodies, in_order, joined, pinched, place};
 use quadra_boundary::{Boundary, Section};
+use quadra_eval::shape::{face_meant, unnamed_face};
 use quadra_eval::{Error, Result, wording};
 use quadra_formats::step::{self, StepPart};
 use quadra_formats::{Axes, Drawing};
@@ -27,7 +28,11 @@ impl Job<'_> {
             let boundary = (**topology).as_ref().map_err(Clone::clone).and_then(Boundary::of);
             boundary.map_err(|error| refusal(body, model, 0, &error))
         }))?;
-        let namers: Vec<_> = bodies.iter().map(|body| move |patch| body.path(patch, 0)).collect();
+        let namers: Vec<_> = bodies
+            .iter()
+            .zip(&evaluated)
+            .map(|(body, (model, _))| move |patch| step_name(body, model, patch))
+            .collect();
         let mut parts = Vec::new();
         for ((body, boundary), path_of) in bodies.iter().zip(&boundaries).zip(&namers) {
             let model = boundary.topology.model();
@@ -71,6 +76,13 @@ impl Job<'_> {
     }
 }
 
+/// A face's path or, for a blend's face that has none, the kind of blend.
+fn step_name(body: &Body, model: &Model, patch: Patch) -> Option<String> {
+    let patch = face_meant(model, patch);
+    let primitive = &model.instances()[patch.instance as usize].primitive;
+    body.path(patch, 0).or_else(|| primitive.as_filler().map(|_| primitive.kind().into()))
+}
+
 /// `extra` is the number of the model's instances that come before the body's own.
 fn refusal(body: &Body, model: &Model, extra: u32, error: &TopologyError) -> Error {
     if let Cause::Solid(error) = &error.cause {
@@ -83,10 +95,9 @@ fn refusal(body: &Body, model: &Model, extra: u32, error: &TopologyError) -> Err
                 model.instances()[patch.instance as usize].bounds.grown(model.tolerance().length).contains(place)
             })
         };
-        let patch = own.clone().find(is_near).or(own.clone().next())?;
+        let patch = face_meant(model, own.clone().find(is_near).or(own.clone().next())?);
         let primitive = &model.instances()[patch.instance as usize].primitive;
-        let unnamed =
-            || format!("the {} of an unnamed {}", primitive.faces()[patch.face as usize].name, primitive.kind());
+        let unnamed = || unnamed_face(primitive, patch.face as usize);
         Some(body.path(patch, extra).map_or_else(unnamed, |path| format!("`{path}`")))
     };
     let faces = joined(error.sheets.iter().filter_map(face).collect());

@@ -6,7 +6,7 @@ use crate::repl::help::KEYWORDS;
 use crate::report::summary;
 use quadra_eval::builtins::{self, CONSTANTS};
 use quadra_eval::value::describe_motion;
-use quadra_eval::{Evaluation, Program, Value, steps};
+use quadra_eval::{Evaluation, Program, Value, steps, wording};
 use quadra_syntax::ast::{Stmt, StmtKind};
 use quadra_syntax::tokens::{Kind, tokens};
 use quadra_syntax::{Name, Span};
@@ -102,7 +102,10 @@ fn on_step(evaluation: &Evaluation, is_here: impl Fn(Span) -> bool) -> Option<St
     };
     let detail = match (runs.len(), &step.motion) {
         (1, Some(motion)) => format!(" Its motion is `{}`.", describe_motion(motion)),
-        (1, None) => String::new(),
+        (1, None) => match step.faces {
+            Some(count @ 1..) => format!(" It makes {}.", wording::count(count, "face")),
+            _ => String::new(),
+        },
         (count, _) => format!(" It is reached {count} times."),
     };
     Some(format!("Step `{}` {status}.{detail}", step.tag.quote(program)))

@@ -20,8 +20,14 @@ impl<'a> Names<'a> {
             let word = self.mentions[index].word;
             let meaning = match self.mentions[index].role {
                 _ if self.meanings.contains_key(&word.span) => None,
-                Role::Member(base) if self.may_be_defined(base, word, evaluation) => self.search(base, word.name),
-                Role::Name(Some(owner)) => self.search(owner, word.name),
+                Role::Member(base) => {
+                    let defined = self.may_be_defined(base, word, evaluation).then(|| self.search(base, word.name));
+                    let may_be_label = || self.may_be_label(base, word, evaluation);
+                    defined.flatten().or_else(|| self.search_labels(base, word.name).filter(|_| may_be_label()))
+                }
+                Role::Name(Some(owner)) => {
+                    self.search(owner, word.name).or_else(|| self.search_labels(owner, word.name))
+                }
                 Role::Argument(callee) => self.function(callee).and_then(|function| {
                     function.parameters.iter().find(|(own, _)| own.name == word.name).map(|(own, _)| own.span)
                 }),
@@ -40,6 +46,38 @@ impl<'a> Names<'a> {
             }
             None => true,
         }
+    }
+
+    fn may_be_label(&self, base: &Expr, word: Ident, evaluation: Option<&Evaluation>) -> bool {
+        let Some(base) = evaluation.and_then(|evaluation| self.value_of(base, evaluation)) else { return true };
+        let member = base.member(word.name).ok().flatten();
+        let first = member.as_ref().and_then(Value::as_list).and_then(|list| list.first());
+        matches!(first, Some(Value::Face(face)) if face.primitive().as_filler().is_some())
+    }
+
+    /// The nearest blend with this label among the things that `start` is made of.
+    fn search_labels(&self, start: &'a Expr, word: Name) -> Option<Span> {
+        let (mut waiting, mut seen) = (VecDeque::from([start]), HashSet::new());
+        while let Some(expr) = waiting.pop_front().filter(|_| !self.labels.is_empty()) {
+            let named = match &expr.kind {
+                _ if !seen.insert(std::ptr::from_ref(expr)) => continue,
+                ExprKind::Where(_, steps) if self.labels.contains_key(&(steps.span, word)) => {
+                    return self.labels.get(&(steps.span, word)).copied();
+                }
+                ExprKind::Name(_) => expr.span,
+                ExprKind::Member(_, member) => member.span,
+                _ => {
+                    self.parts(expr).into_iter().rev().for_each(|part| waiting.push_front(part));
+                    continue;
+                }
+            };
+            match self.definition_of(named) {
+                Some(Definition::Statement(statement)) => waiting.extend(statement.value()),
+                Some(Definition::Item(list)) => waiting.push_back(list),
+                _ => {}
+            }
+        }
+        None
     }
 
     /// The value of a path from a top-level name, or from a name in a top-level `solve`.

@@ -43,12 +43,14 @@ pub struct Names<'a> {
     pub meanings: HashMap<Span, Span>,
     /// Each local name, with the stretch in which it can be used.
     pub locals: Vec<(Name, Span)>,
+    /// For the steps with this span, the definition of each label that may be a blend's.
+    pub labels: HashMap<(Span, Name), Span>,
 }
 
 impl<'a> Names<'a> {
     /// Without the meanings of members, which [`Names::follow_paths`] adds.
     pub fn of(program: &'a Program) -> Names<'a> {
-        let mut walk = Walk { names: Names::default(), scopes: Vec::new(), owner: None };
+        let mut walk = Walk { names: Names::default(), scopes: Vec::new(), owner: None, steps: None };
         for (_, script) in program.files() {
             let used = script
                 .statements()
@@ -98,6 +100,17 @@ struct Walk<'a> {
     scopes: Vec<Scope<'a>>,
     /// The solid whose steps are being walked.
     owner: Option<&'a Expr>,
+    steps: Option<Steps>,
+}
+
+/// The steps that are being walked.
+#[derive(Clone)]
+struct Steps {
+    span: Span,
+    /// The number of the scope that holds their labels, which outlast a loop or an `if`.
+    scope: usize,
+    /// The names before `where`.
+    operands: Vec<Name>,
 }
 
 impl<'a> Walk<'a> {
@@ -115,10 +128,35 @@ impl<'a> Walk<'a> {
     }
 
     fn scoped(&mut self, walk: impl FnOnce(&mut Self)) {
-        let (depth, owner) = (self.scopes.len(), self.owner);
+        let (depth, owner, steps) = (self.scopes.len(), self.owner, self.steps.clone());
         walk(self);
         self.scopes.truncate(depth);
-        self.owner = owner;
+        (self.owner, self.steps) = (owner, steps);
+    }
+
+    /// A blend's label is a name in later steps. Steps that share one are one definition.
+    fn label(&mut self, label: Ident, step: &Stmt, is_step: bool) {
+        self.define(label, Definition::Label);
+        let (StmtKind::Expr(call), Some(steps)) = (&step.kind, self.steps.as_ref().filter(|_| is_step)) else { return };
+        let builtin = match &call.kind {
+            ExprKind::Call(callee, _) if !self.names.meanings.contains_key(&callee.span) => match callee.kind {
+                ExprKind::Name(name) => Some(name),
+                _ => None,
+            },
+            _ => None,
+        };
+        if builtin.is_some_and(|name| !matches!(name.as_str(), "fillet" | "chamfer"))
+            || steps.operands.contains(&label.name)
+        {
+            return;
+        }
+        let first = *self.names.labels.entry((steps.span, label.name)).or_insert(label.span);
+        self.names.meanings.insert(label.span, first);
+        // What a script's own function gives may be a motion, whose label hides no other name.
+        if builtin.is_some() || !self.scopes.iter().any(|scope| scope.contains_key(&label.name)) {
+            self.scopes[steps.scope].insert(label.name, (first, None));
+            self.names.locals.push((label.name, Span { start: step.span.end, ..steps.span }));
+        }
     }
 
     /// Among steps, which are `ordered`, a definition counts only from its place on.
@@ -141,7 +179,7 @@ impl<'a> Walk<'a> {
                     }
                     _ => walk.statement(statement),
                 }
-                statement.label.into_iter().for_each(|label| walk.define(label, Definition::Label));
+                statement.label.into_iter().for_each(|label| walk.label(label, statement, ordered));
                 walk.scopes.last_mut().into_iter().for_each(|scope| scope.extend(binding(statement)));
             }
         });
@@ -222,7 +260,13 @@ impl<'a> Walk<'a> {
             ExprKind::If(branches, last) => self.choice(branches, last.as_deref(), false),
             ExprKind::Block(block) | ExprKind::Solve(block) => self.block(block, false),
             ExprKind::Where(solid, steps) => self.scoped(|walk| {
+                let before = walk.names.mentions.len();
                 walk.expr(solid);
+                let operands =
+                    walk.names.mentions[before..].iter().filter(|mention| matches!(mention.role, Role::Name(_)));
+                let operands = operands.map(|mention| mention.word.name).collect();
+                walk.steps = Some(Steps { span: steps.span, scope: walk.scopes.len(), operands });
+                walk.scopes.push(Scope::new());
                 walk.owner = Some(solid);
                 walk.block(steps, true);
             }),

@@ -3,8 +3,10 @@
 use super::{Options, Shot, options};
 use crate::Report;
 use crate::report::json::numbers;
+use quadra_eval::shape::{face_meant, is_trim, unnamed_face};
 use quadra_eval::{Error, Result, Value};
 use quadra_geometry::{Vec2, Vec3};
+use quadra_render::Pick;
 use serde_json::{Value as Json, json};
 
 #[derive(clap::Args)]
@@ -27,6 +29,8 @@ pub struct Picked {
     path: Option<String>,
     primitive: &'static str,
     face: String,
+    /// Its path, or else words for it.
+    name: String,
     point: Vec3,
     is_active: bool,
 }
@@ -48,25 +52,45 @@ impl Arguments {
     pub fn pick(&self, report: &mut Report, options: &Options) -> Option<Vec<Picked>> {
         let pixel = Vec2::from(self.pick?.map(|whole| whole as f64 + 0.5));
         let picked = Shot::new(&report.outputs, options, &report.cancel).map(|shot| {
-            let describe = |pick: quadra_render::Pick| {
+            let describe = |pick: Pick| {
                 let (instance, face) = shot.face(pick.face);
                 let (path, primitive) = (shot.path(pick.face), instance.primitive.kind());
-                Picked { path, primitive, face: face.name.to_string(), point: pick.point, is_active: pick.is_active }
+                let name =
+                    path.clone().unwrap_or_else(|| unnamed_face(&instance.primitive, pick.face.patch.face as usize));
+                Picked {
+                    path,
+                    primitive,
+                    face: face.name.to_string(),
+                    name,
+                    point: pick.point,
+                    is_active: pick.is_active,
+                }
             };
-            shot.scene.pick(&shot.viewport, pixel, self.pick_hidden).into_iter().map(describe).collect()
+            let mut picks = Vec::<Pick>::new();
+            for mut pick in shot.scene.pick(&shot.viewport, pixel, self.pick_hidden) {
+                let model = shot.scene.parts[pick.face.part as usize].model();
+                let is_trim = is_trim(model, pick.face.patch);
+                pick.face.patch = face_meant(model, pick.face.patch);
+                let is_listed = |other: &Pick| {
+                    other.face == pick.face && (other.depth - pick.depth).abs() <= model.tolerance().length
+                };
+                if (pick.is_active || !is_trim) && !picks.iter().any(is_listed) {
+                    picks.push(pick);
+                }
+            }
+            picks.into_iter().map(describe).collect()
         });
         report.note(picked)
     }
 }
 
 pub fn json(picks: &[Picked]) -> Json {
-    let object = |Picked { path, primitive, face, point, is_active }: &Picked| json!({"path": path, "primitive": primitive, "face": face, "point": numbers(point.as_slice()), "active": is_active});
+    let object = |Picked { path, primitive, face, point, is_active, .. }: &Picked| json!({"path": path, "primitive": primitive, "face": face, "point": numbers(point.as_slice()), "active": is_active});
     picks.iter().map(object).collect()
 }
 
 pub fn rows(picks: &[Picked]) -> Vec<(&'static str, String)> {
-    let row = |Picked { path, primitive, face, point, is_active }: &Picked| {
-        let name = path.clone().unwrap_or_else(|| format!("the {face} of an unnamed {primitive}"));
+    let row = |Picked { name, point, is_active, .. }: &Picked| {
         let point = Value::from(point.map(|x| (x * 1e3).round() / 1e3 + 0.0));
         ("pick", format!("{name} at {point}{}", if *is_active { "" } else { " (hidden)" }))
     };

@@ -41,6 +41,7 @@ pub const ALL: &[Command] = &[
     command("delete", "NAME|LINE", "Take out a definition, or the statement on a line", Repl::delete),
     command("tree", "PATH", "Show a solid's operands", Repl::tree),
     command("faces", "PATH", "List a solid's faces by their paths", Repl::faces),
+    command("edges", "PATH", "List a solid's sharp edges by the faces that meet there", Repl::edges),
     command("dof", "NAME", "Say what can still move in a solve", Repl::dof),
     command(
         "plan",

@@ -96,7 +96,7 @@ impl Context<'_> {
             .filter(|_| starts_argument)
             .map_or(Vec::new(), |(function, within)| arguments(&function, within));
         if let Some(Value::Shape(owner)) = self.owner.and_then(|owner| self.evaluation.value(owner)) {
-            words.extend(strings(owner.operand_names()));
+            words.extend(strings(owner.operand_names().into_iter().chain(owner.blend_labels())));
         }
         words.extend(strings(self.evaluation.program().names()));
         words.extend(strings(

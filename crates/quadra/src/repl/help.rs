@@ -33,7 +33,11 @@ pub const KEYWORDS: &[(&str, &str, &str)] = &[
         "Finds the unknowns for which all the constraints hold. As a step, `solve a, b { ... }` places solids.",
     ),
     ("use", "use \"file.csg\" as name", "Makes another file's definitions usable, bare or after `name.`."),
-    ("where", "solid where { steps }", "Runs steps that move the solid's operands, one at a time."),
+    (
+        "where",
+        "solid where { steps }",
+        "Runs steps that move the solid's operands, one at a time, and then blend its edges.",
+    ),
 ];
 
 impl Repl {

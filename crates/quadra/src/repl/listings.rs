@@ -4,14 +4,14 @@ use super::changes::status;
 use super::{Repl, brief, say};
 use crate::document::steps::Steps;
 use crate::document::{Stage, statements};
-use quadra_eval::shape::Face;
+use quadra_eval::shape::{Face, ListedEdge};
 use quadra_eval::steps::{Record, Status};
 use quadra_eval::value::describe_motion;
-use quadra_eval::{Result, Shape, Tag, wording};
+use quadra_eval::{Error, Result, Shape, Tag, wording};
 use quadra_syntax::ast::{ExprKind, Stmt};
 use quadra_syntax::{Name, Script};
 
-/// Lines of a tree, and primitives whose faces are listed.
+/// Lines of a tree, primitives whose faces are listed, and edges.
 const MOST: usize = 200;
 
 impl Repl {
@@ -38,7 +38,7 @@ impl Repl {
             say(&format!("{:>3}  {word:<6}  {}", index + 1, brief(script.source(text.span).unwrap_or_default())));
             let own: Vec<&Record> =
                 records.iter().copied().filter(|record| step.span.contains(record.tag.span)).collect();
-            for line in [motions(&own), note].iter().filter(|line| !line.is_empty()) {
+            for line in [motions(&own), blends(&own), note].iter().filter(|line| !line.is_empty()) {
                 say(&format!("{:13}{line}", ""));
             }
         }
@@ -68,10 +68,14 @@ impl Repl {
                         .any(|&span| step.span.contains(span))
                 };
                 let error = self.evaluation.diagnostics().into_iter().find(is_own);
-                (
-                    "failed",
-                    error.map_or("it needs a definition that has no value".into(), |error| error.message.clone()),
-                )
+                let is_blend =
+                    records.iter().any(|record| step.span.contains(record.tag.span) && record.faces.is_some());
+                let cause = if is_blend {
+                    "it waits for a step that failed"
+                } else {
+                    "it needs a definition that has no value"
+                };
+                ("failed", error.map_or(cause.into(), |error| error.message.clone()))
             }
             Some(Status::Off) | None => ("-", String::new()),
         }
@@ -90,6 +94,7 @@ impl Repl {
     pub(super) fn faces(&mut self, words: &[&str]) -> Result<()> {
         let (solid, start) = (self.solid_at(words[0])?, as_path(words[0]));
         let (count, mut rows, mut unnamed) = (solid.solid().primitive_count(), Vec::new(), 0);
+        let mut unlabelled = 0;
         // A swept Boolean of profiles has faces of its own, besides those of its operands.
         for word in solid.member_names().into_iter().filter(|_| count > 1) {
             rows.extend(
@@ -100,6 +105,13 @@ impl Repl {
             );
         }
         for primitive in 0..count.min(MOST as u64) {
+            if let Some(face) = solid.face_at(primitive, 0).filter(|face| face.primitive().as_filler().is_some()) {
+                match solid.path_to_face(primitive, 0) {
+                    Some(path) => rows.push((format!("{start}{path}"), face)),
+                    None => unlabelled += 1,
+                }
+                continue;
+            }
             let Some(path) = solid.path_to(primitive) else {
                 unnamed += 1;
                 continue;
@@ -117,8 +129,56 @@ impl Repl {
                 wording::count(unnamed, "primitive")
             ));
         }
+        if unlabelled > 0 {
+            say(&format!(
+                "no path leads to {} of blends: give each step a label of its own, as in `neck: fillet(3)`",
+                wording::count(unlabelled, "face")
+            ));
+        }
         if count > MOST as u64 {
             say(&format!("... and those of {} more primitives; give a longer path to see them", count - MOST as u64));
+        }
+        Ok(())
+    }
+
+    pub(super) fn edges(&mut self, words: &[&str]) -> Result<()> {
+        let (solid, start) = (self.solid_at(words[0])?, as_path(words[0]));
+        if solid.is_profile() {
+            return Err(Error::new("a profile has no edges to list").help("`extrude` or `revolve` it first"));
+        }
+        if solid.is_assembly() {
+            let help = format!("give one of its parts, which `:tree {start}` shows");
+            return Err(Error::new("an assembly has no edges of its own").help(help));
+        }
+        let edges = solid.listed_edges(&start, &self.cancel)?;
+        if edges.is_empty() {
+            say(&format!("`{start}` has no sharp edge"));
+        }
+        let row = |ListedEdge { faces: [a, b], convexity, course, length, middle }: &ListedEdge| {
+            let length = wording::number(format!("{length:.4e}").parse().unwrap_or(*length));
+            [
+                a.clone(),
+                b.clone(),
+                convexity.to_string(),
+                course.clone(),
+                format!("{length} long"),
+                format!("near {middle}"),
+            ]
+        };
+        let rows: Vec<[String; 6]> = edges.iter().take(MOST).map(row).collect();
+        let widths: [usize; 6] =
+            std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+        for row in &rows {
+            say(row
+                .iter()
+                .zip(widths)
+                .map(|(cell, width)| format!("{cell:<width$}"))
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end());
+        }
+        if edges.len() > MOST {
+            say(&format!("... and {} more", edges.len() - MOST));
         }
         Ok(())
     }
@@ -160,6 +220,14 @@ fn as_path(text: &str) -> String {
             text.into()
         }
         _ => format!("({text})"),
+    }
+}
+
+/// What the records of one step made, if they are blends.
+fn blends(records: &[&Record]) -> String {
+    match records.iter().filter_map(|record| record.faces).sum() {
+        0 => String::new(),
+        count => format!("made {}", wording::count(count, "face")),
     }
 }
 

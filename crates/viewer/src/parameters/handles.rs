@@ -45,7 +45,7 @@ impl Spot {
                 let height = [primitive.bounds().low.z, primitive.bounds().high.z][end];
                 Some((Vec3::new(radii[end], 0.0, height), Vec3::x()))
             }
-            (Spot::Rim(_), _) | (_, Shape::Halfspace) => None,
+            (Spot::Rim(_), _) | (_, Shape::Halfspace | Shape::Filler(_)) => None,
             (Spot::Face(index) | Spot::Flank(index), _) => {
                 let face = primitive.faces().get(index)?;
                 match (self, face.surface) {

@@ -39,11 +39,24 @@ pub struct Picked {
 impl Picked {
     pub(crate) fn new(snapshot: &Snapshot, id: FaceId) -> Result<Picked> {
         let found = snapshot.path(id).zip(snapshot.face(id).zip(snapshot.output_of(id)));
+        let is_blend = snapshot.face(id).is_some_and(|(instance, _)| instance.primitive.as_filler().is_some());
         let (path, ((_, face), (output, _))) = found.ok_or_else(|| {
-            Error::new("this face has no path, so no step can name it").help("give its primitive a name in the script")
+            let help = if is_blend {
+                "give its blend a label in the script"
+            } else {
+                "give its primitive a name in the script"
+            };
+            Error::new("this face has no path, so no step can name it").help(help)
         })?;
-        let (owner, operand) = (Name::new(&output.name), snapshot.operand_path(id));
-        Ok(Picked { face: id, path, owner, operand, word: face.name.to_string(), surface: face.surface })
+        let (owner, mut operand, mut word) =
+            (Name::new(&output.name), snapshot.operand_path(id), face.name.to_string());
+        // A blend's face is `neck[0]` of the solid that it blends.
+        if is_blend {
+            let parts = operand.as_ref().and_then(|path| path.rsplit_once('.'));
+            word = parts.map_or(word, |parts| parts.1.into());
+            operand = parts.map(|parts| parts.0.into());
+        }
+        Ok(Picked { face: id, path, owner, operand, word, surface: face.surface })
     }
 
     /// What the steps of `owner` write for it.

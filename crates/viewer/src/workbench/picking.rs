@@ -125,8 +125,9 @@ impl Workbench {
     fn items_at(&self, at: Vec2) -> Vec<Item> {
         let mut items = self.marks_at(at);
         for pick in self.scene().pick(&self.viewport(), at, self.display.is_symbolic) {
-            if !items.contains(&Item::Face(pick.face)) {
-                items.push(Item::Face(pick.face));
+            let item = Item::Face(self.shown().meant(pick.face));
+            if !items.contains(&item) {
+                items.push(item);
             }
         }
         items
@@ -171,7 +172,7 @@ impl Workbench {
     fn face_drawn_at(&self, at: Vec2) -> Option<FaceId> {
         let picture = self.picture().filter(|picture| Arc::ptr_eq(&picture.snapshot, self.shown()))?;
         let (x, y) = picture.pixel(at, self.eye.size)?;
-        picture.frame.face(x, y)
+        picture.frame.face(x, y).map(|face| picture.snapshot.meant(face))
     }
 
     pub(super) fn depth_at(&self, at: Vec2) -> Option<f64> {

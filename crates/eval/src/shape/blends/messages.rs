@@ -1,7 +1,7 @@
 //! Why a blend cannot be made, in the script's own names.
 
-use super::{BlendStep, Made};
-use crate::shape::{Node, Shape};
+use super::{BlendStep, Faces, Made};
+use crate::shape::Node;
 use crate::{Error, wording};
 use quadra_blend::{BlendError, Convexity, Fault, SharpEdge, Size};
 use quadra_geometry::Vec3;
@@ -11,11 +11,6 @@ use quadra_solid::Patch;
 const MOST_PAIRS: usize = 8;
 
 type Test<'a> = Option<&'a dyn Fn(Patch) -> bool>;
-
-/// Of the names that a face of a solid answers to, the first that a script can write, after the solid's own.
-pub fn face_name(shape: &Shape, names: &[Patch]) -> Option<String> {
-    names.iter().find_map(|patch| shape.path_to_face(patch.instance.into(), patch.face as usize))
-}
 
 /// The solid's faces, with the blends that have been made so far.
 struct Namer<'a> {
@@ -96,7 +91,7 @@ fn no_edge(namer: &Namer, step: &BlendStep, tests: [Test; 2], edges: &[SharpEdge
     let place = match texts[..] {
         [a, b] => format!(" between {a} and {b}"),
         [a] => format!(" at {a}"),
-        _ => String::new(),
+        _ => " to blend".into(),
     };
     let convexity =
         step.only.map(|only| if only == Convexity::Convex { "is convex".into() } else { "is concave".into() });
@@ -104,6 +99,13 @@ fn no_edge(namer: &Namer, step: &BlendStep, tests: [Test; 2], edges: &[SharpEdge
         convexity.into_iter().chain(step.along.map(|along| format!("runs along {}", rounded(along)))).collect();
     let demands = if demands.is_empty() { String::new() } else { format!(" that {}", demands.join(" and ")) };
     let error = Error::new(format!("there is no edge{place}{demands}"));
+    let idle = step.sides.iter().flatten().find_map(|side| match side.0[..] {
+        [Faces::MadeBy(label)] if namer.made.of(label).next().is_none() => Some(label),
+        _ => None,
+    });
+    if let Some(label) = idle {
+        return error.help(format!("the step `{label}` is off, so it has made no faces"));
+    }
     let is_near =
         |edge: &&SharpEdge| edge.faces.iter().flatten().any(|&patch| tests.iter().flatten().any(|test| test(patch)));
     let near: Vec<&SharpEdge> = edges.iter().filter(is_near).collect();
@@ -130,7 +132,7 @@ fn shown(size: Size) -> String {
 }
 
 /// To four digits.
-fn rounded(point: Vec3) -> String {
+pub(super) fn rounded(point: Vec3) -> String {
     let unit = 10f64.powf(3.0 - point.amax().max(f64::MIN_POSITIVE).log10().floor().max(-20.0));
     wording::vector(point.map(|x| (x * unit).round() / unit + 0.0).as_slice())
 }

@@ -5,9 +5,9 @@
 
 mod faces;
 mod messages;
+pub(super) mod names;
 
 pub(crate) use faces::Faces;
-pub use messages::face_name;
 
 use super::{Face, Node, Shape};
 use crate::value::List;
@@ -43,7 +43,8 @@ pub(super) struct Made {
 
 pub(super) struct Filler {
     shape: Shape,
-    /// That of its step.
+    /// The number of its step, and that step's label.
+    step: usize,
     label: Option<Name>,
     pub is_subtracted: bool,
 }
@@ -65,9 +66,13 @@ impl Made {
         (0..self.fillers.len()).filter(move |&filler| self.fillers[filler].label == Some(label))
     }
 
+    pub fn label(&self, filler: usize) -> Option<Name> {
+        self.fillers.get(filler)?.label
+    }
+
     /// `neck[2]`, if its step has a label.
     pub fn path(&self, filler: usize) -> Option<String> {
-        let label = self.fillers.get(filler)?.label?;
+        let label = self.label(filler)?;
         Some(format!("{label}[{}]", self.of(label).position(|own| own == filler)?))
     }
 }
@@ -112,6 +117,7 @@ impl Node {
                     made.solid = blended.solid;
                     let filler = |(primitive, is_subtracted)| Filler {
                         shape: Shape::of_primitive(primitive),
+                        step: number,
                         label: step.tag.label,
                         is_subtracted,
                     };
@@ -156,6 +162,16 @@ impl Shape {
         });
         let faults = blended.0.node.made_unless(cancel).map(|made| made.faults.clone()).unwrap_or_default();
         Ok((blended, faults))
+    }
+
+    /// For each face that its own blends made, the number of the step.
+    pub(crate) fn makers(&self) -> impl Iterator<Item = usize> {
+        self.0.node.made().into_iter().flat_map(|made| &made.fillers).map(|filler| filler.step)
+    }
+
+    /// The labels of its blends, which may follow it in a path.
+    pub fn blend_labels(&self) -> impl Iterator<Item = Name> {
+        self.0.node.chain().flat_map(|node| &node.blends).flat_map(|blends| blends.labels())
     }
 
     /// Makes the blends within it whose faces have moved, and gives the first fault among them.
