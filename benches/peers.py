@@ -120,6 +120,35 @@ def open_cascade(model: str, size: int, folder: str) -> Work:
     return work
 
 
+def open_cascade_studs(size: int, file: str) -> Work:
+    from cadquery import Solid
+
+    def rounded(shape: Any, radius: float, height: float) -> Any:
+        circles = [edge for edge in shape.Edges() if edge.geomType() == "CIRCLE"]
+        return shape.fillet(radius, [edge for edge in circles if math.isclose(edge.startPoint().z, height)])
+
+    def work() -> None:
+        places = range(10, 10 * size + 10, 10)
+        studs = [Solid.makeCylinder(2.5, 10, (x, y, 5)) for x in places for y in places]
+        [plate] = Solid.makeBox(10 * size + 10, 10 * size + 10, 5).fuse(*studs).Solids()
+        rounded(rounded(plate, 1, 5), 0.5, 15).exportStl(file, TOLERANCE, 1.0, relative=False)
+
+    return work
+
+
+def open_cascade_branch(file: str) -> Work:
+    from cadquery import Solid
+
+    def work() -> None:
+        # The run's seam is turned away from the branch.
+        run = Solid.makeCylinder(20, 100, (0, 0, -50)).rotate((0, 0, 0), (0, 1, 0), 90)
+        [tee] = run.fuse(Solid.makeCylinder(12, 50)).Solids()
+        crease = [edge for edge in tee.Edges() if edge.geomType() not in ("LINE", "CIRCLE")]
+        tee.fillet(5, crease).exportStl(file, TOLERANCE, 1.0, relative=False)
+
+    return work
+
+
 def solvespace(problem: str, *sizes: int) -> Work:
     import slvs
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from harness import GNU_TIME, NUMPY, PROJECT, Bench
 
 # Each is a module with a function `run`.
-TOPICS = ["solids", "crowds", "pictures", "language", "steps", "solving", "batch"]
+TOPICS = ["solids", "blends", "crowds", "pictures", "language", "steps", "solving", "batch"]
 
 
 def built() -> Path:

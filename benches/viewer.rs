@@ -11,9 +11,10 @@ use std::time::{Duration, Instant};
 
 const MOVES: u32 = 60;
 /// Each script, with the parameter to slide.
-const CASES: [(&str, &str); 6] = [
+const CASES: [(&str, &str); 7] = [
     ("../scripts/bracket.csg", "width"),
     ("viewer/twenty-holes.csg", "bore"),
+    ("viewer/twenty-fillets.csg", "radius"),
     ("solving/holes.csg", "first"),
     ("../scripts/four-bar.csg", "crank_angle"),
     ("../scripts/four-bar.csg", "crank_length"),

@@ -1,6 +1,7 @@
 //! The parts in `scripts/`, against volumes and distances worked out by hand.
 
 use crate::harness::{Folder, assert_near, in_project, project_files, run_json};
+use quadra_geometry::Vec3;
 use serde_json::Value as Json;
 use std::f64::consts::PI;
 
@@ -36,6 +37,60 @@ fn crossing(narrow: f64, wide: f64) -> f64 {
     (0..STRIPS).map(strip).sum::<f64>() * PI / STRIPS as f64
 }
 
+/// The section of a fillet in a right angle.
+fn spandrel(radius: f64) -> f64 {
+    radius * radius * (1.0 - PI / 4.0)
+}
+
+/// That, taken round a cylinder, by Pappus's theorem. A negative radius puts it inside.
+fn ring(radius: f64, diameter: f64) -> f64 {
+    spandrel(radius) * PI * (diameter + 2.0 * radius * (10.0 - 3.0 * PI) / (12.0 - 3.0 * PI))
+}
+
+/// The fillet between two such cylinders. It is summed along rays from the ball's centre, square to that centre's path.
+fn crotch(narrow: f64, wide: f64, ball: f64) -> f64 {
+    const TURNS: usize = 32;
+    const RAYS: usize = 1000;
+    const NUDGE: f64 = 1e-3;
+    let centre = |angle: f64| {
+        let (y, x) = angle.sin_cos();
+        let [x, y] = [x, y].map(|own| own * (narrow / 2.0 + ball));
+        Vec3::new(x, y, ((wide / 2.0 + ball).powi(2) - y * y).sqrt())
+    };
+    // For each cylinder, the coordinates across it, and its radius.
+    let pipes = [(Vec3::new(1.0, 1.0, 0.0), narrow / 2.0), (Vec3::new(0.0, 1.0, 1.0), wide / 2.0)];
+    let slice = |turn: usize| {
+        let angle = 2.0 * PI * turn as f64 / TURNS as f64;
+        let [before, middle, after] = [-NUDGE, 0.0, NUDGE].map(|nudge| centre(angle + nudge));
+        let speed = (after - before).norm() / (2.0 * NUDGE);
+        let bend = (after + before - 2.0 * middle) / (NUDGE * speed).powi(2);
+        let [first, last] = pipes.map(|(across, _)| -middle.component_mul(&across).normalize());
+        let along = |ray: usize| {
+            let ray = first.slerp(&last, (ray as f64 + 0.5) / RAYS as f64);
+            let [a, b] = pipes.map(|(across, radius)| {
+                let flat = ray.component_mul(&across);
+                let (square, half) = (flat.norm_squared(), flat.dot(&middle));
+                (-half - (half * half - square * ball * (ball + 2.0 * radius)).sqrt()) / square
+            });
+            let reach = a.min(b);
+            (reach.powi(2) - ball.powi(2)) / 2.0 - bend.dot(&ray) * (reach.powi(3) - ball.powi(3)) / 3.0
+        };
+        (0..RAYS).map(along).sum::<f64>() * speed * first.angle(&last) / RAYS as f64
+    };
+    (0..TURNS).map(slice).sum::<f64>() * 2.0 * PI / TURNS as f64
+}
+
+/// What a radius of 3 takes from an upright edge of a column, which is as wide as the boss whose axis is at its top.
+fn corner(boss: f64, height: f64) -> f64 {
+    const STRIPS: usize = 400;
+    let width = PI / 2.0 / STRIPS as f64;
+    let strip = |index: usize| {
+        let (sin, cos) = (width * (index as f64 + 0.5)).sin_cos();
+        9.0 * (1.0 - cos) * cos * (height - (boss * boss - (boss - 3.0 + 3.0 * sin).powi(2)).sqrt())
+    };
+    (0..STRIPS).map(strip).sum::<f64>() * width
+}
+
 #[test]
 fn the_pillow_block_is_a_base_a_column_and_a_boss_less_their_holes() {
     for (settings, shaft, height, bolt, hole) in
@@ -43,10 +98,12 @@ fn the_pillow_block_is_a_base_a_column_and_a_boss_less_their_holes() {
     {
         let (report, outside) = (report("pillow-block", settings), shaft + 26.0);
         let base = 12.0 * (rounded(outside + 7.4 * bolt, 34.0, 6.0) - 2.0 * disc(hole));
-        let column = 28.0 * (outside * (height - 12.0) - disc(outside) / 2.0);
+        let column = 28.0 * (outside * (height - 12.0) - disc(outside) / 2.0) - 4.0 * corner(outside / 2.0, height - 12.0);
         let boss = 34.0 * (disc(outside) - disc(shaft + 6.0)) - crossing(5.0, outside) + crossing(5.0, shaft + 6.0);
         let bush = 34.0 * (disc(shaft + 6.0) - disc(shaft)) - crossing(3.0, shaft + 6.0) + crossing(3.0, shaft);
-        assert_near(&report["outputs"][0]["parts"][0]["volume"], base + column + boss, 0.01);
+        let root = spandrel(2.5) * 2.0 * (outside + 16.0) + ring(2.5, 6.0);
+        let housing = base + column + boss + root - 2.0 * ring(-1.5, outside);
+        assert_near(&report["outputs"][0]["parts"][0]["volume"], housing, 0.01);
         assert_near(&report["outputs"][0]["parts"][1]["volume"], bush, 0.01);
         assert_near(&report["measures"]["centre_height"], height, 1e-9);
         assert!(overlaps(&report).is_empty());
@@ -54,17 +111,30 @@ fn the_pillow_block_is_a_base_a_column_and_a_boss_less_their_holes() {
 }
 
 #[test]
-fn the_tee_is_two_pipes_and_three_flanges() {
+fn the_tee_is_two_pipes_and_three_flanges_with_their_fillets() {
     for (settings, run, branch, bolts) in
         [(&[][..], 50.0, 32.0, 4.0), (&["run=100", "branch=80", "bolts=8"], 100.0, 80.0, 8.0)]
     {
         let (report, reach) = (report("pipe-tee", settings), run + 35.0);
         let filled = |run: f64, branch: f64| reach * (2.0 * disc(run) + disc(branch)) - crossing(branch, run);
-        let flange = |bore: f64| 12.0 * (disc(bore + 70.0) - disc(bore + 8.0) - bolts * disc(11.0));
-        let volume = filled(run + 8.0, branch + 8.0) - filled(run, branch) + 2.0 * flange(run) + flange(branch);
+        let flange =
+            |bore: f64| 12.0 * (disc(bore + 70.0) - disc(bore + 8.0) - bolts * disc(11.0)) + ring(4.0, bore + 8.0);
+        let volume = filled(run + 8.0, branch + 8.0) - filled(run, branch)
+            + 2.0 * flange(run)
+            + flange(branch)
+            + crotch(branch + 8.0, run + 8.0, 6.0);
         assert_near(&report["outputs"][0]["volume"], volume, 1e-7 * volume);
         assert_near(&report["measures"]["face_to_face"], 2.0 * reach, 1e-9);
     }
+}
+
+#[test]
+fn the_bearings_housing_is_a_flange_and_a_hub_with_their_blends() {
+    let report = report("flange-bearing", &["cutaway=false"]);
+    let flange = 10.0 * (rounded(88.0, 88.0, 6.0) - 4.0 * disc(9.0)) - 4.0 * 76.0 * spandrel(1.5) - ring(-1.5, 12.0);
+    let hub = 18.0 * disc(68.0) + ring(4.0, 68.0) - 1.5 * 1.5 * PI * 33.5;
+    let housing = flange + hub - 20.0 * disc(56.0) - 8.0 * disc(42.0);
+    assert_near(&report["outputs"][0]["parts"][0]["volume"], housing, 0.01);
 }
 
 #[test]

@@ -22,6 +22,17 @@ note = "😀 hole"; measure wall = distance(bracket.hole.side, bracket.plate.rig
 fn twice(hole, by_how_much = 2) = hole * by_how_much
 measure lid = bracket.top.top.center.z + twice(hole = 0)
 """
+BLENDED = """\
+neck = 2
+plate = block(40, 40, 5)
+boss = cylinder(5, 12) at translate(20, 20, 5)
+body = plate + boss where {
+  neck: chamfer(neck, boss.side, plate.top)
+  for face in [plate.left, plate.right] { ends: chamfer(1, face, plate.bottom) }
+  fillet(0.5, [neck, ends], only = "concave")
+}
+measure axis = body.neck[0].axis
+"""
 SLOW = "fn slow(n) = if n == 0 { volume(torus(3, 1) - sphere(3)) } else { slow(n - 1) + slow(n - 1) }\nx = slow(40)\n"
 
 
@@ -189,6 +200,31 @@ async def test_rename_reaches_into_calls_and_solves_but_not_coordinates(editor):
     assert await editor.rename("s.¦x", "u") == {
         editor.uri(): text.replace("x = ~1; x", "u = ~1; u").replace("s.x", "s.u")
     }
+
+
+async def test_blends_complete_with_their_arguments_faces_and_labels(editor):
+    editor.open(BLENDED)
+    assert await editor.diagnostics() == []
+    assert "makes 1 face." in await editor.hover("cham¦fer(neck")
+    assert await editor.complete("axis = body.¦") == ["plate", "boss", "neck", "ends"]
+    assert await editor.complete("neck[0].¦") == ["axis", "apex"]
+    editor.replace('fillet(0.5, [neck, ends], only = "concave")', "fillet(0.5, ")
+    assert {"along = ", "only = ", "near = ", "ends", "boss"} <= set(await editor.complete("fillet(0.5, ¦"))
+    assert {"fillet", "chamfer"} <= set(await editor.complete("  fil¦let"))
+    editor.replace("fillet(0.5, ", "fillet(0.5, boss.")
+    assert {"side", "top"} <= set(await editor.complete("0.5, boss.¦"))
+
+
+async def test_a_blends_label_is_found_and_renamed_apart_from_its_namesakes(editor):
+    editor.open(BLENDED)
+    assert await editor.definition("[ne¦ck, ends") == await editor.definition("body.ne¦ck") == (editor.uri(), 4, 2)
+    assert await editor.definition("chamfer(ne¦ck") == (editor.uri(), 0, 0)
+    foot = BLENDED.replace("neck:", "foot:").replace("[neck", "[foot").replace(".neck", ".foot")
+    assert await editor.rename("body.ne¦ck", "foot") == {editor.uri(): foot}
+    assert await editor.rename("¦ends:", "tips") == {editor.uri(): BLENDED.replace("ends", "tips")}
+    for taken in ["boss", "ends"]:
+        with pytest.raises(JsonRpcException):
+            await editor.rename("¦neck:", taken)
 
 
 async def test_used_files_count_with_their_unsaved_text(editor):

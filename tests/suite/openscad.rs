@@ -248,6 +248,11 @@ fn openscad_renders_what_is_written_for_it() {
             1e-4,
         ),
         ("block(4, 6, 8, round = 1.5)", 0.05),
+        ("(base where { fillet(2, base.top); chamfer(1, base.bottom) }) at scale([1, 2, 1]) - boss", 0.05),
+        (
+            "color(boss + sphere(3) at translate(0.5, 4, 3) where { fillet(1, boss.side, only = \"concave\") }, \"red\")",
+            0.05,
+        ),
         ("color(sphere(2), \"red\") at scale([1, 3, 1])", 0.05),
         ("torus(4, 1) at translate(1, 2, 3)", 0.05),
         ("cone(3, 1, 4, center = true)", 0.05),

@@ -119,3 +119,21 @@ fn picks_are_paths_that_a_script_can_use() {
     assert_eq!((&hidden[1]["path"], &hidden[1]["active"]), (&json!("both.plate.holes[1].top"), &json!(false)));
     assert!(pick(&["--pick", "0,0"]).is_empty());
 }
+
+#[test]
+fn a_blend_is_picked_by_its_label_and_its_end_as_the_face_that_it_is_flush_with() {
+    let picked = |label: &str, camera: &str| {
+        let script = format!(
+            "plate = block(40, 30, 5)\nwall = block(4, 30, 15)
+body = plate + wall where {{ {label} fillet(8, wall.right, plate.top) }}\noutput body"
+        );
+        let flags = ["run", "m.csg", "--camera", camera, "--size", "101x101", "--pick", "50,50"];
+        let out = Folder::with("m.csg", script).quadra(&flags).out;
+        let names =
+            out.lines().filter_map(|line| Some(line.strip_prefix("pick")?.split(" at ").next()?.trim().to_owned()));
+        names.collect::<Vec<_>>()
+    };
+    assert_eq!(picked("root:", "60,15,62,4,15,6")[0], "body.root[0]");
+    assert_eq!(picked("", "60,15,62,4,15,6")[0], "an unnamed fillet");
+    assert_eq!(picked("root:", "5,-90,6,5,0,6"), ["body.plate.front", "body.plate.back"]);
+}

@@ -321,3 +321,37 @@ fn a_line_of_openscad_takes_no_other_with_it() {
         assert_eq!((done.status, text.as_str()), (1, "a = 1\nb = 2\n"), "{line}: {done:?}");
     }
 }
+
+const WALL: &str = "plate = block(40, 30, 5)\nwall = block(4, 30, 15)\nbody = plate + wall\n";
+
+#[test]
+fn blends_are_attached_reordered_and_switched_off() {
+    let lines = ":attach body root: fillet(3, wall.right, plate.top)\n:attach body chamfer(1, wall.top, along = Y)
+:attach body fillet(1, wall.top, plate.bottom)\n:reorder body root 2\n:steps body\n:off body root\nvolume(body)";
+    let (done, text) = edit(WALL, lines);
+    let steps = "where {\n  chamfer(1, wall.top, along = Y)\n  off root: fillet(3, wall.right, plate.top)\n}\n";
+    assert!(text.ends_with(steps) && done.err.contains("there is no edge"), "{text}{done:?}");
+    let listing = "  1  holds   chamfer(1, wall.top, along = Y)\n             made 2 faces\n  2  holds   root:";
+    assert!(done.out.contains(listing) && done.out.contains("\n7170\n"), "{done:?}");
+}
+
+#[test]
+fn edges_and_faces_are_listed_by_paths_that_include_blends() {
+    let rows = |step: &str, command: &str| -> Vec<String> {
+        let (done, _) = edit(WALL, &format!(":attach body {step}\n{command}"));
+        done.out.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+    };
+    let count =
+        |rows: &[String], words: &[&str]| rows.iter().filter(|row| words.iter().all(|word| row.contains(word))).count();
+    let sharp = rows("axis X", ":edges body");
+    assert_eq!((count(&sharp, &["convex"]), count(&sharp, &["concave"])), (17, 1));
+    assert_eq!(count(&sharp, &["body.plate.top", "body.wall.right", "concave along Y 30 long near [4, 15, 5]"]), 1);
+    let (labelled, bare) = ("root: fillet(2, only = \"concave\")", "fillet(2, only = \"concave\")");
+    assert_eq!(count(&rows(labelled, ":edges body"), &["body.root[0]", "convex circular 3.1416 long"]), 2);
+    assert_eq!(count(&rows(bare, ":edges body"), &["an unnamed fillet", "body.plate.front"]), 1);
+    let faces = rows(labelled, ":faces body");
+    assert_eq!((count(&faces, &["root"]), count(&faces, &["body.root[0] a cylindrical face", "radius 2"])), (1, 1));
+    assert_eq!(count(&rows(bare, ":faces body"), &["no path leads to 1 blend face"]), 1);
+    // `body.wall[0]` would be no path to it.
+    assert_eq!(count(&rows(&format!("wall: {bare}"), ":faces body"), &["no path leads to 1 blend face"]), 1);
+}

@@ -94,6 +94,18 @@ for expression, volume in [
 ]:
     check(expression, read(f"part = ({expression}) at rotate(33, [1, 2, 3])"), volume)
 
+# A natural fillet is a torus, by Pappus's theorem. A general one is a spline, and its volume is from the integral
+# in benches/blends.py.
+(boss,) = read('part = block(20, 20, 4, true) + cylinder(5, 9) where { neck: fillet(2, only = "concave") }')
+check("boss", [boss], 1600 + 175 * PI + 2 * PI * (5 + 2 * (10 - 3 * PI) / (12 - 3 * PI)) * (4 - PI))
+assert kinds(boss.Faces()) == {"PLANE": 7, "CYLINDER": 1, "TORUS": 1}
+assert "ADVANCED_FACE('part.neck[0]'" in FILE.read_text()
+(tee,) = read(
+    'part = cylinder(20, 100, true) at rotate(90, Y) + cylinder(12, 50) where { fillet(5, only = "concave") }'
+)
+check("tee", [tee], 139876.924)
+assert set(kinds(tee.Faces())) == {"PLANE", "CYLINDER", "BSPLINE"} and "ADVANCED_FACE('fillet'" in FILE.read_text()
+
 # A ball within the void of a cube, and a second cube beside it.
 lumps = read("part = block(8, 8, 8, true) - sphere(3) + sphere(1) + block(1, 1, 1) at translate(9, 0)")
 check("lumps", lumps, 513 - 36 * PI + 4 * PI / 3)

@@ -188,7 +188,9 @@ impl<'a> Marched<'a> {
         let first = rolling.first(seed).ok_or(Fault::NoRoom)?;
         let mut marches = [-1.0, 1.0].map(|way| March::new(rolling, first, way));
         marches.iter_mut().for_each(|march| march.overrun(f64::INFINITY));
-        Some(Marched::joined(marches, rolling.rise(&first))).filter(|marched| marched.guide.len() > 1).ok_or(Fault::TooTight)
+        Some(Marched::joined(marches, rolling.rise(&first)))
+            .filter(|marched| marched.guide.len() > 1)
+            .ok_or(Fault::TooTight)
     }
 
     fn joined([back, forth]: [March<'a>; 2], rise: f64) -> Marched<'a> {
@@ -242,8 +244,9 @@ impl<'a> Marched<'a> {
                 if piece == count { to } else { stops[rank] + (stops[rank + 1] - stops[rank]) * (place - rank as f64) };
             Some(rolling.station(&self.at(t)?, self.rise))
         };
-        let settle =
-            |point: Vec3, along: Vec3| Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?, self.rise));
+        let settle = |point: Vec3, along: Vec3| {
+            Some(rolling.station(&rolling.settle(&self.hint_at(point)?, point, along)?, self.rise))
+        };
         let profile = if let Size::Fillet(radius) = rolling.size { Profile::Round(radius) } else { Profile::Flat };
         let stations: Option<Vec<_>> = (0..=count).map(station).collect();
         let track = stations.and_then(|stations| Track::fitted(&stations, self.is_closed, profile, settle));

@@ -159,7 +159,8 @@ impl<'a> Rolling<'a> {
         let apex = (to_apex.norm() < 2.0 * (hint.crease - hint.spine).norm()).then_some(spine + to_apex);
         let mut starts = apex.into_iter().chain([carried(hint.crease)]);
         // Past the end of an edge, the two surfaces may no longer meet in this plane. A rough point then serves.
-        let crease = starts.clone().find_map(|start| self.crease_near(start, (spine, tangent))).or_else(|| starts.next())?;
+        let crease =
+            starts.clone().find_map(|start| self.crease_near(start, (spine, tangent))).or_else(|| starts.next())?;
         Some(Section { spine, tangent, contacts: [left.point, right.point], crease })
     }
 
@@ -208,7 +209,8 @@ impl<'a> Rolling<'a> {
     fn toward(&self, section: &Section) -> Vec3 {
         let across = section.tangent.cross(&(section.contacts[0] - section.contacts[1])) * self.sense();
         // Where a fillet dwindles, it has no chord.
-        (across + if let Size::Fillet(_) = self.size { section.middle() - section.spine } else { Vec3::zeros() }).normalize()
+        (across + if let Size::Fillet(_) = self.size { section.middle() - section.spine } else { Vec3::zeros() })
+            .normalize()
     }
 
     /// How far from the chord the centre of a fillet's sleeve must be to hold this crease, as a share of half the chord.

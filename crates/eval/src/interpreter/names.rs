@@ -195,13 +195,11 @@ impl Evaluator {
                 Names::Defined(block, ..) if block.names.contains_key(&name) => {
                     return error.help("among steps, a definition must come before its use");
                 }
-                Names::Defined(block, _, Order::Written)
-                    if block.statements.iter().any(|step| step.label.is_some_and(|label| label.name == name)) =>
-                {
-                    return error.help("a label names the faces of a fillet or a chamfer, and only in later steps");
-                }
                 Names::Defined(block, ..) => {
                     known.extend(block.statements.iter().filter_map(|s| Some(s.defines()?.name)))
+                }
+                Names::Operands(operands) if operands.labels.is_written(name) => {
+                    return error.help("a label names the faces of a fillet or a chamfer, and only in later steps");
                 }
                 Names::Operands(operands) => {
                     movable.extend(operands.names());

@@ -237,11 +237,15 @@ impl Run {
 
 /// The labels that the steps of one solid may read.
 #[derive(Clone, Default)]
-pub(crate) struct Labels(Arc<std::sync::Mutex<Vec<(Name, bool)>>>);
+pub(crate) struct Labels {
+    /// Those of the steps so far, each with whether it is that of a blend.
+    declared: Arc<std::sync::Mutex<Vec<(Name, bool)>>>,
+    pub(super) steps: Option<Arc<Block>>,
+}
 
 impl Labels {
     fn all(&self) -> std::sync::MutexGuard<'_, Vec<(Name, bool)>> {
-        self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+        self.declared.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 
     fn declare(&self, label: Option<Name>) {
@@ -261,6 +265,11 @@ impl Labels {
 
     fn forget(&self) {
         self.all().retain(|own| !own.1);
+    }
+
+    /// Whether a step has it, reached or not.
+    pub fn is_written(&self, name: Name) -> bool {
+        self.steps.iter().flat_map(|steps| &steps.statements).any(|step| step.label.is_some_and(|own| own.name == name))
     }
 
     pub fn of_blends(&self) -> Vec<Name> {

@@ -110,7 +110,7 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
     let shape =
         Shape::operand(&value).ok_or_else(|| value.not_solid("`where` needs a solid before it").at(solid.span))?;
     let mut operands = Operands::new(&shape);
-    operands.definition = ev.defining();
+    (operands.definition, operands.labels.steps) = (ev.defining(), Some(block.clone()));
     let mut run = Run {
         owner: operands.instance().clone(),
         operands: operands.names(),

@@ -137,13 +137,14 @@ impl<'a> Walk<'a> {
     /// A blend's label is a name in later steps. Steps that share one are one definition.
     fn label(&mut self, label: Ident, step: &Stmt, is_step: bool) {
         self.define(label, Definition::Label);
-        let (StmtKind::Expr(call), Some(steps)) = (&step.kind, self.steps.as_ref().filter(|_| is_step)) else { return };
-        let builtin = match &call.kind {
-            ExprKind::Call(callee, _) if !self.names.meanings.contains_key(&callee.span) => match callee.kind {
-                ExprKind::Name(name) => Some(name),
+        let Some(steps) = self.steps.as_ref().filter(|_| is_step) else { return };
+        let builtin = match &step.kind {
+            StmtKind::Expr(Expr { kind: ExprKind::Call(callee, _), .. }) => match callee.kind {
+                ExprKind::Name(name) if !self.names.meanings.contains_key(&callee.span) => Some(name),
                 _ => None,
             },
-            _ => None,
+            StmtKind::Expr(_) | StmtKind::For { .. } => None,
+            _ => return,
         };
         if builtin.is_some_and(|name| !matches!(name.as_str(), "fillet" | "chamfer"))
             || steps.operands.contains(&label.name)
@@ -152,7 +153,7 @@ impl<'a> Walk<'a> {
         }
         let first = *self.names.labels.entry((steps.span, label.name)).or_insert(label.span);
         self.names.meanings.insert(label.span, first);
-        // What a script's own function gives may be a motion, whose label hides no other name.
+        // A loop, or a script's own function, may give a motion, whose label hides no other name.
         if builtin.is_some() || !self.scopes.iter().any(|scope| scope.contains_key(&label.name)) {
             self.scopes[steps.scope].insert(label.name, (first, None));
             self.names.locals.push((label.name, Span { start: step.span.end, ..steps.span }));

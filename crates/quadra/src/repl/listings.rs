@@ -131,8 +131,8 @@ impl Repl {
         }
         if unlabelled > 0 {
             say(&format!(
-                "no path leads to {} of blends: give each step a label of its own, as in `neck: fillet(3)`",
-                wording::count(unlabelled, "face")
+                "no path leads to {}: give each blend a label of its own, as in `neck: fillet(3)`",
+                wording::count(unlabelled, "blend face")
             ));
         }
         if count > MOST as u64 {

@@ -108,3 +108,18 @@ fn scrubbing_shows_each_stage_and_edits_nothing() {
     }
     assert_eq!(desk.text(), BRACKET);
 }
+
+#[test]
+fn a_blends_face_is_picked_by_its_label() {
+    let text = "base = block(60, 40, 10)
+body = base where { bevel: chamfer(8, base.top, base.front); fillet(6, base.top, base.right) }
+ball = sphere(5) at translate(20, 10, 35)
+part = assembly(body, ball)
+output part
+";
+    let desk = picking(text, &[[20.0, 10.0, 35.0], [20.0, 4.0, 6.0]]);
+    assert_eq!(desk.recipe.step(0).unwrap().unwrap().1, "touch(ball.surface, body.bevel[0])");
+    let mut desk = Desk::new(text);
+    desk.click([54.0 + 18f64.sqrt(), 25.0, 4.0 + 18f64.sqrt()]);
+    assert_eq!(desk.selected(), "an unnamed fillet");
+}
