@@ -98,7 +98,8 @@ fn the_pillow_block_is_a_base_a_column_and_a_boss_less_their_holes() {
     {
         let (report, outside) = (report("pillow-block", settings), shaft + 26.0);
         let base = 12.0 * (rounded(outside + 7.4 * bolt, 34.0, 6.0) - 2.0 * disc(hole));
-        let column = 28.0 * (outside * (height - 12.0) - disc(outside) / 2.0) - 4.0 * corner(outside / 2.0, height - 12.0);
+        let column =
+            28.0 * (outside * (height - 12.0) - disc(outside) / 2.0) - 4.0 * corner(outside / 2.0, height - 12.0);
         let boss = 34.0 * (disc(outside) - disc(shaft + 6.0)) - crossing(5.0, outside) + crossing(5.0, shaft + 6.0);
         let bush = 34.0 * (disc(shaft + 6.0) - disc(shaft)) - crossing(3.0, shaft + 6.0) + crossing(3.0, shaft);
         let root = spandrel(2.5) * 2.0 * (outside + 16.0) + ring(2.5, 6.0);

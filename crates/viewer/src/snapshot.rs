@@ -178,7 +178,7 @@ impl Snapshot {
 
     /// What a script writes for a face, unless its primitive has no name in some Boolean.
     pub fn path(&self, id: FaceId) -> Option<String> {
-        let (output, primitive) = self.output_of(id)?;
+        let (output, primitive) = self.face(id).and(self.output_of(id))?;
         Some(format!("{}{}", output.name, output.shape.path_to_face(primitive, id.patch.face as usize)?))
     }
 
