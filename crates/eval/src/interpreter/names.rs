@@ -198,7 +198,13 @@ impl Evaluator {
                 Names::Defined(block, ..) => {
                     known.extend(block.statements.iter().filter_map(|s| Some(s.defines()?.name)))
                 }
-                Names::Operands(operands) => movable.extend(operands.names()),
+                Names::Operands(operands) if operands.labels.is_written(name) => {
+                    return error.help("a label names the faces of a fillet or a chamfer, and only in later steps");
+                }
+                Names::Operands(operands) => {
+                    movable.extend(operands.names());
+                    known.extend(operands.labels.of_blends());
+                }
             }
         }
         // The hint depends on every name there is.
