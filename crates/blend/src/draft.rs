@@ -53,6 +53,10 @@ impl Draft {
             self.trim(site, &stock, side, &mut probes);
         }
         self.spare_strays(site, &stock, &probes).ok_or(site.failure(Fault::Intrudes, self.blamed, 0.5))?;
+        // A face that also trims it is crossed after all.
+        let faces: Vec<Source> =
+            self.region.walls().into_iter().filter(|wall| wall.is_face).map(|wall| wall.source.clone()).collect();
+        self.joints.retain(|joint| joint.curve.is_some() || faces.iter().all(|face| !face.is(&joint.source)));
         match self.idle.iter().find(|&&point| self.region.holds(site.model, point) && stock.holds(site.model, point)) {
             Some(&place) => Err(Failure { fault: Fault::Unended, edge: self.blamed.edge, place }),
             None => Ok(self),

@@ -6,7 +6,8 @@
 
 use quadra_geometry::Vec3;
 
-use crate::course::{Body, Section};
+use crate::Size;
+use crate::course::{Body, Course, Section};
 use crate::draft::{Draft, Tangency};
 use crate::error::{Failure, Fault};
 use crate::plan::{End, Part, Plan, Stretch};
@@ -47,6 +48,15 @@ impl Plan<'_> {
                         Part::Stretch(number) => bodies[number].as_ref().map(|body| &body.face),
                         Part::Ball(number) => Some(&self.balls[number].face),
                     };
+                    if let (Part::Stretch(number), Size::Fillet(_)) = (part, size) {
+                        // The ball touches the next faces here, and nowhere else.
+                        let next = self.stretches[number]
+                            .rolling
+                            .faces
+                            .into_iter()
+                            .filter(|next| !stretch.rolling.faces.contains(next));
+                        joints.extend(next.map(|next| Tangency::with(next, None)));
+                    }
                     let curve = Some(section.profile(size).0);
                     joints.extend(other.map(|other| Tangency { source: other.source.clone(), curve, is_inside: None }));
                     (section, t)
@@ -77,17 +87,8 @@ impl Plan<'_> {
         let sections =
             (0..count as u32).filter_map(|step| course.at(from + (to - from) * (f64::from(step) + 0.437) / count));
         let probes: Vec<Vec3> = sections.flat_map(|section| section.probes(size)).collect();
-        // Inside a tight bend, the sections of a track cross, and its sleeve may miss some of them.
-        if matches!(&body.face.source, Source::New(sheet) if sheet.tube().is_some()) {
-            let supports: Vec<Support> = stretch.sides.concat();
-            let (own, is_covered) = (body.region.assuming(&supports).and(span.clone()), |probe: &&Vec3| {
-                supports.iter().all(|&own| self.site.depth(own, **probe) > 0.0)
-            });
-            let is_missed =
-                |&probe: &Vec3| matches!(size, crate::Size::Fillet(_)) && !own.holds(self.site.model, probe);
-            if probes.iter().filter(is_covered).any(is_missed) {
-                return Err(stretch.fail(Fault::TooTight));
-            }
+        if matches!(course, Course::Marched(_)) && !self.is_whole(stretch, &body.region.clone().and(span.clone())) {
+            return Err(stretch.fail(Fault::TooTight));
         }
         Ok(Draft {
             face: body.face.clone(),
@@ -102,6 +103,33 @@ impl Plan<'_> {
             idle,
             width,
         })
+    }
+
+    /// Whether a fillet's region holds all that it should. Inside a tight bend, the sections of a track cross, and its
+    /// sleeve may miss some of them.
+    fn is_whole(&self, stretch: &Stretch, region: &Region) -> bool {
+        let [from, to] = [stretch.range[0].max(stretch.vertices[0]), stretch.range[1].min(stretch.vertices[1])];
+        let places =
+            (0..MOST_SECTIONS as u32).map(|step| from + (to - from) * (f64::from(step) + 0.437) / MOST_SECTIONS);
+        let sections =
+            places.filter(|_| from < to && matches!(self.size, Size::Fillet(_))).filter_map(|t| stretch.course.at(t));
+        // Where sections cross, some of one may lie past a joint, and so be the next part's.
+        let is_past = |end: usize, probe: &Vec3| match stretch.ends[end] {
+            End::Joined(_, joint) => {
+                (probe - joint.spine).dot(&joint.tangent) * [-1.0, 1.0][end] > 0.0
+                    && (probe - joint.middle()).norm() < 2.0 * joint.width()
+            }
+            End::None | End::Free(_) => false,
+        };
+        let is_taken = |probe: &Vec3| {
+            stretch.rolling.faces.iter().all(|&face| self.site.depth(face, *probe) > self.site.tolerance)
+                && !is_past(0, probe)
+                && !is_past(1, probe)
+        };
+        sections
+            .flat_map(|section| section.probes(self.size))
+            .filter(is_taken)
+            .all(|probe| region.holds(self.site.model, probe))
     }
 
     /// How far past each of its free ends a stretch is needed. A track that goes on for longer may come near itself.

@@ -59,7 +59,7 @@ use quadra_topology::Topology;
 pub use choice::{Choice, Convexity, SharpEdge, sharp_edges};
 pub use error::{BlendError, Fault};
 
-/// The largest size that works is sought no further down than this share of the one that failed,
+/// The largest size that works is sought no further down than this share of the one that failed, or of the solid's size,
 const LEAST_SHARE: f64 = 1.0 / 1024.0;
 /// and is given to this many digits.
 const DIGITS: i32 = 4;
@@ -111,7 +111,8 @@ pub fn blend(solid: &Solid, choice: &Choice, size: Size, cancel: &Arc<AtomicBool
             && !matches!(fault, Fault::Cusp | Fault::Flattens)
         {
             let works = |most: f64| attempt(size.times(most / size.most())).is_ok();
-            *largest = largest_below(size.most(), works).map(|most| size.times(most / size.most()));
+            *largest = largest_below(size.most().min(topology.model().tolerance().size), works)
+                .map(|most| size.times(most / size.most()));
         }
         error
     })

@@ -43,6 +43,8 @@ pub(crate) struct Stretch<'a> {
     pub rolling: Rolling<'a>,
     pub course: Course<'a>,
     pub range: [f64; 2],
+    /// The parameters of its own edges' ends. Past those, its crease is no part of the solid.
+    pub vertices: [f64; 2],
     pub ends: [End; 2],
     /// The most that it is carried on past each free end.
     overruns: [f64; 2],
@@ -68,6 +70,7 @@ impl<'a> Stretch<'a> {
             rolling,
             course,
             range,
+            vertices: range,
             ends: [End::None; 2],
             overruns: [f64::INFINITY; 2],
             sides,

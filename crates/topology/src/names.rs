@@ -16,6 +16,16 @@ const OVERLAP: f64 = 64.0;
 /// A traced edge is tried at this many places.
 const TRACED_STEPS: u32 = 16;
 
+/// A face's edges and loops, ready to be searched by place.
+struct Outline<'a> {
+    coedges: Vec<&'a Coedge>,
+    near_coedges: Bvh,
+    polygons: Vec<Polygon<'a>>,
+    near_polygons: Bvh,
+    /// The turns of the chart that it reaches into.
+    turns: Vec<[i8; 2]>,
+}
+
 impl Topology {
     /// The faces of primitives that overlap a face, in order. There is one at least.
     pub fn names(&self, face: u32) -> &[Patch] {
@@ -96,7 +106,7 @@ impl Topology {
         faces.iter().map(names).collect()
     }
 
-    fn outline(&self, face: &Face) -> Vec<Polygon<'_>> {
+    fn outline(&self, face: &Face) -> Outline<'_> {
         let polygon = |coedges: &[Coedge]| {
             let (mut polygon, last) = (Polygon::default(), coedges.len() - 1);
             for coedge in (0..=last).map(|rank| &coedges[if face.faces_out { rank } else { last - rank }]) {
@@ -104,11 +114,18 @@ impl Topology {
             }
             polygon
         };
-        self.loops(face).map(polygon).collect()
+        let (coedges, polygons): (Vec<&Coedge>, Vec<Polygon>) =
+            (self.loops(face).flatten().collect(), self.loops(face).map(polygon).collect());
+        let mut turns: Vec<[i8; 2]> = coedges.iter().map(|coedge| coedge.turns).collect();
+        turns.sort_unstable();
+        turns.dedup();
+        let near_coedges =
+            Bvh::of(coedges.iter().map(|coedge| self.edge(coedge)).map(|edge| edge.path.bounds(edge.range)));
+        Outline { near_polygons: Bvh::of(polygons.iter().map(Polygon::bounds)), coedges, near_coedges, polygons, turns }
     }
 
     /// Either some of the face's edges run within the patch, or all of the patch is on one side of them.
-    fn overlaps(&self, face: &Face, outline: &[Polygon], patch: Patch, hull: &Aabb) -> bool {
+    fn overlaps(&self, face: &Face, outline: &Outline, patch: Patch, hull: &Aabb) -> bool {
         let (model, step) = (&self.model, OVERLAP * self.model.tolerance().length);
         let (sheet, formula) = (model.sheet(face.sheet), model.instance_formula(patch.instance as usize));
         let is_on_patch = |point: Vec3| {
@@ -116,14 +133,14 @@ impl Topology {
                 && model.face_on(patch.instance, face.sheet, point) == Some(patch)
         };
         let runs_within = |coedge: &Coedge| {
-            let edge = self.edge(coedge);
-            edge.path.bounds(edge.range).overlaps(hull)
-                && self
-                    .parts_of(&edge.path, edge.range, &formula)
-                    .into_iter()
-                    .any(|u| is_on_patch(self.beside(face, coedge, u, step)))
+            let parts = self.parts_of(&self.edge(coedge).path, self.edge(coedge).range, &formula);
+            parts.into_iter().any(|u| is_on_patch(self.beside(face, coedge, u, step)))
         };
-        if self.loops(face).flatten().any(runs_within) {
+        let mut is_reached = false;
+        outline
+            .near_coedges
+            .overlapping(hull, 0, |rank| is_reached = is_reached || runs_within(outline.coedges[rank as usize]));
+        if is_reached {
             return true;
         }
         let instance = &model.instances()[patch.instance as usize];
@@ -135,14 +152,18 @@ impl Topology {
             [left, -left].map(|offset| sheet.projected(curve.at(u) + offset))
         });
         let domain = self.domain(face);
+        let is_within = |place: Vec2| {
+            let (mut winding, at) = (0, Aabb::of_points([place.push(0.0)]));
+            outline
+                .near_polygons
+                .overlapping(&at, 0, |rank| winding += outline.polygons[rank as usize].winding(domain, place));
+            winding > 0
+        };
         inner.find(|&point| is_on_patch(point)).is_some_and(|point| {
-            let mut turns: Vec<[i8; 2]> = self.loops(face).flatten().map(|coedge| coedge.turns).collect();
-            turns.sort_unstable();
-            turns.dedup();
-            let mut places = turns
+            outline
+                .turns
                 .iter()
-                .map(|turns| domain.place(point) + Vec2::from(turns.map(f64::from)) * std::f64::consts::TAU);
-            places.any(|place| outline.iter().map(|polygon| polygon.winding(domain, place)).sum::<i32>() > 0)
+                .any(|turns| is_within(domain.place(point) + Vec2::from(turns.map(f64::from)) * std::f64::consts::TAU))
         })
     }
 

@@ -20,7 +20,7 @@ pub struct Joint {
     pub sheet: usize,
     /// Where they touch, if that is along a line or an ellipse.
     pub curve: Option<Curve>,
-    /// For one of the faces that are blended, whether the blend is inside it. `None` for the next blend along.
+    /// For a face that its ball touches, whether the blend is inside it. `None` for the next blend along.
     pub is_inside: Option<bool>,
 }
 

@@ -77,7 +77,7 @@ struct Place<'a> {
 
 impl Place<'_> {
     /// A polynomial's value here, and its first two derivatives by `t`.
-    #[inline]
+    #[inline(always)]
     fn of<T: polynomial::Term>(&self, polynomial: &Polynomial<T>) -> [T; 3] {
         let ([value, slope, bend], rate) = (polynomial.at(self.x), 2.0 / (self.piece.range[1] - self.piece.range[0]));
         [value, slope * rate, bend * (rate * rate)]
@@ -149,7 +149,7 @@ impl Track {
     }
 
     /// Any angle stands for the one in the first turn, or else for the nearer end.
-    #[inline]
+    #[inline(always)]
     fn place(&self, t: f64) -> Place<'_> {
         let [from, to] = self.range();
         let t = if (from..=to).contains(&t) { t } else { t.rem_euclid(TAU).clamp(from, to) };

@@ -45,7 +45,7 @@ impl<T: Term> Polynomial<T> {
     }
 
     /// Its value, and its first two derivatives.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, x: f64) -> [T; 3] {
         let [mut value, mut slope, mut bend] = [self.0[DEGREE], T::default(), T::default()];
         for &term in self.0[..DEGREE].iter().rev() {

@@ -4,8 +4,10 @@ use super::Tube;
 use crate::Curve;
 use crate::sheet::Parameters;
 
-/// Near a tube, samples are this share of its reach apart, or of its spine's radius if that is less.
+/// Samples are this share of their clearance apart. Near a tube, it is of the sleeve's radius there, or of the spine's.
 const NEAR_STEP: f64 = 0.6;
+/// A step whose mean slope differs from that of its ends by this share may hide two turns. It is halved, at most so often.
+const UNEVEN: (f64, u32) = (0.1, 4);
 /// However small an ellipse is, they are no further apart than this angle.
 const WIDEST_ANGLE: f64 = 0.5;
 /// However long a curve runs beside a tube, it gets no more.
@@ -20,8 +22,8 @@ struct Sample {
     level: f64,
     /// Of the level, by `s`.
     slope: f64,
-    /// How far it is from all of the tube, at least.
-    clearance: f64,
+    /// A distance over which the level is not likely to turn twice.
+    stride: f64,
 }
 
 impl Tube {
@@ -31,15 +33,26 @@ impl Tube {
             Curve::Line { direction, .. } => (direction.norm(), f64::INFINITY),
             Curve::Ellipse { u, v, .. } => (u.norm().max(v.norm()), WIDEST_ANGLE),
         };
-        let near = NEAR_STEP * self.track.reach.min(1.0 / self.track.curvature);
         let mut last = self.sample(curve, from);
         while last.s < to {
-            let step = (near.max(NEAR_STEP * last.clearance) / speed).min(widest).max((to - from) / MOST_SAMPLES);
+            let step = (last.stride / speed).min(widest).max((to - from) / MOST_SAMPLES);
             let next = self.sample(curve, (last.s + step).max(last.s.next_up()).min(to));
-            if (last.slope < 0.0) != (next.slope < 0.0) {
-                turns.push(self.turn_between(curve, [last, next], noise));
-            }
+            self.turns_between(curve, [last, next], noise, UNEVEN.1, turns);
             last = next;
+        }
+    }
+
+    fn turns_between(&self, curve: &Curve, [a, b]: [Sample; 2], noise: f64, depth: u32, turns: &mut Parameters) {
+        let (width, steepest) = (b.s - a.s, a.slope.abs().max(b.slope.abs()));
+        let surprise = (b.level - a.level - (a.slope + b.slope) * width / 2.0).abs();
+        let may_cross = a.level.abs().min(b.level.abs()) < width * curve.velocity(a.s).norm();
+        if depth > 0 && may_cross && surprise > (UNEVEN.0 * steepest * width).max(noise) {
+            let middle = self.sample(curve, a.s + width / 2.0);
+            [[a, middle], [middle, b]]
+                .into_iter()
+                .for_each(|half| self.turns_between(curve, half, noise, depth - 1, turns));
+        } else if (a.slope < 0.0) != (b.slope < 0.0) {
+            turns.push(self.turn_between(curve, [a, b], noise));
         }
     }
 
@@ -48,7 +61,11 @@ impl Tube {
         let place = self.track.nearest(point);
         let (level, gradient) = self.level_at(&place, point);
         let clearance = (point - place.of(&place.piece.spine)[0]).norm() - self.reach();
-        Sample { s, level, slope: gradient.dot(&curve.velocity(s)), clearance }
+        // Where a fillet dwindles, its sleeve is no guide.
+        let radius =
+            self.radius().unwrap_or_else(|| place.of(&place.piece.sleeve_radius)[0].max(self.track.reach / 8.0));
+        let stride = NEAR_STEP * clearance.max(radius.min(1.0 / self.track.curvature));
+        Sample { s, level, slope: gradient.dot(&curve.velocity(s)), stride }
     }
 
     /// A smooth turn is found by the secant of the slopes, and a kink where the two tangents cross.

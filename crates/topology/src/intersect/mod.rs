@@ -89,8 +89,7 @@ impl Evaluator<'_> {
         let [a, b] = pair.map(|sheet| self.model.sheet(sheet));
         let order = |k: usize| ([a, b][k].traits().sweep_order, pair[k]);
         let (swept, other) = if order(0) <= order(1) { (a, b) } else { (b, a) };
-        let mut common = Common::default();
-        common.curves.extend(self.rails(a, b).into_iter().chain(self.rails(b, a)));
+        let mut common = self.rails(pair);
         if !common.curves.is_empty() {
             return common;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadra_geometry::{Motion, Vec3};
 use quadra_solid::{Sheet, Track};
 
-use super::{SPREAD, Trace};
+use super::{Common, SPREAD, Trace};
 use crate::evaluator::{Evaluator, within};
 use crate::path::{End, Intersection, Path};
 
@@ -39,8 +39,13 @@ impl Rail {
 }
 
 impl Evaluator<'_> {
-    /// The rails of a fillet that lie on another sheet. If there are any, the two have nothing else in common.
-    pub(super) fn rails(&self, fillet: &Sheet, other: &Sheet) -> Vec<Intersection> {
+    /// The rails of either sheet that lie on the other. If there are any, the two have nothing else in common.
+    pub(crate) fn rails(&self, pair: [u32; 2]) -> Common {
+        let [a, b] = pair.map(|sheet| self.model.sheet(sheet));
+        Common { curves: self.rails_on(a, b).into_iter().chain(self.rails_on(b, a)).collect(), touches: Vec::new() }
+    }
+
+    fn rails_on(&self, fillet: &Sheet, other: &Sheet) -> Vec<Intersection> {
         let Some(tube) = fillet.tube().filter(|tube| tube.radius().is_some()) else { return Vec::new() };
         let stretch = fillet.stretch().copied().unwrap_or(Motion::IDENTITY);
         let rails = [0, 1].map(|side| Rail { track: tube.track().clone(), side, stretch });

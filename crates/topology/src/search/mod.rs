@@ -84,8 +84,7 @@ impl<'a> Search<'a> {
             let instance = &self.evaluator.model.instances()[leaf.instance as usize];
             for joint in instance.primitive.as_filler().into_iter().flat_map(|filler| filler.joints()) {
                 let pair = in_order([0, joint.sheet].map(|number| instance.sheet_of(number)));
-                let Some(curve) = joint.curve else { continue };
-                self.joints.entry(pair).or_default().push(curve.moved(&instance.motion));
+                self.joints.entry(pair).or_default().extend(joint.curve.map(|curve| curve.moved(&instance.motion)));
             }
             for edge in instance.primitive.edges() {
                 let mut faces = edge.faces.map(|face| (&self.exposures[leaf.first + face], (leaf.first + face) as u32));
@@ -246,7 +245,8 @@ impl<'a> Search<'a> {
                 is_smooth: true,
             }));
         }
-        let mut common = if is_known { Common::default() } else { self.evaluator.intersect(sheets, &region) };
+        let mut common =
+            if is_known { self.evaluator.rails(sheets) } else { self.evaluator.intersect(sheets, &region) };
         for edge in declared.iter().filter(|edge| is_known || edge.is_smooth) {
             let points = [0.1, 0.7].map(|share| edge.curve.at(within(edge.range, share)));
             let is_same = |known: &Intersection| {
