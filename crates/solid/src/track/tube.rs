@@ -32,7 +32,7 @@ impl Tube {
         Tube { track, is_sleeve: false, is_extended: false }
     }
 
-    /// It divides a fillet from the faces that it is tangent to, and is never a face itself.
+    /// It divides a fillet from the faces that it is tangent to. It is a face only where a later blend ends on it.
     pub fn sleeve(track: Arc<Track>) -> Tube {
         Tube { track, is_sleeve: true, is_extended: false }
     }
@@ -157,7 +157,7 @@ impl Tube {
         (level.abs() > rate * zone.radius + margin).then_some(level < 0.0)
     }
 
-    /// The blend's section at `t`, by `s`, and its derivative by `t`. `s` is 0 midway between the contacts. On a fillet it
+    /// Its section at `t`, by `s`, and its derivative by `t`. `s` is 0 midway between the contacts. On a fillet it
     /// is an angle, and on a chamfer it is 1 at a contact.
     pub(crate) fn section(&self, t: f64) -> (Curve, Curve) {
         let place = self.track.place(t);
@@ -172,9 +172,14 @@ impl Tube {
             return (chord(0), chord(1));
         };
         let across_rate = turning.cross(&tangent) + toward.cross(&reject(bend, tangent)) / velocity.norm();
+        let ([center, velocity, _], [radius, growth, _]) = match self.is_sleeve {
+            true => (place.of(&place.piece.sleeve_center), place.of(&place.piece.sleeve_radius)),
+            false => ([center, velocity, bend], [radius, 0.0, 0.0]),
+        };
+        let across = toward.cross(&tangent);
         (
-            Curve::Ellipse { center, u: toward * radius, v: toward.cross(&tangent) * radius },
-            Curve::Ellipse { center: velocity, u: turning * radius, v: across_rate * radius },
+            Curve::Ellipse { center, u: toward * radius, v: across * radius },
+            Curve::Ellipse { center: velocity, u: turning * radius + toward * growth, v: across_rate * radius + across * growth },
         )
     }
 
@@ -191,7 +196,7 @@ impl Tube {
     /// A window that holds all of the blend within a box.
     pub(crate) fn window_over(&self, bounds: &Aabb) -> Window {
         let margin = SIDE_MARGINS[usize::from(self.is_extended)];
-        let (track, breadth) = (&self.track, (self.track.breadth * (1.0 + margin)).min(0.97 * PI));
+        let (track, breadth) = (&self.track, (if self.is_sleeve { PI } else { self.track.breadth * (1.0 + margin) }).min(0.97 * PI));
         let is_near = |pair: &&[(f64, Vec3)]| {
             let chord = Aabb::of_points([pair[0].1, pair[1].1]);
             chord.grown(track.reach + chord.diagonal() / 4.0).overlaps(bounds)
