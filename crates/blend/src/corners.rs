@@ -79,6 +79,18 @@ impl Ball {
         Some(ball.ok_or(site.failure(Fault::NoRoom, links[0], 0.5)))
     }
 
+    /// Whether it touches a face along a circle, as it does a tube that it fills, and not just at a point.
+    fn touches_all_round(&self, site: &Site, support: Support) -> bool {
+        let (sheet, near) = (site.sheet(support), TOUCHING * site.tolerance);
+        let (origin, axis) = sheet.placement();
+        let off_axis = reject(self.center - origin, axis).norm();
+        match sheet.surface {
+            Surface::Plane { .. } | Surface::Sphere { .. } => false,
+            Surface::Cylinder { .. } | Surface::Cone { .. } => off_axis <= near,
+            Surface::Torus { minor, .. } => off_axis <= near || (minor - self.radius).abs() <= near,
+        }
+    }
+
     /// `neighbours` are the surfaces of the fillets that end in it.
     pub fn draft(&self, site: &Site, neighbours: impl Iterator<Item = Source>) -> Draft {
         let reach = CAP * self.creases.iter().map(|crease| (crease - self.center).norm()).fold(self.radius, f64::max);
@@ -106,6 +118,7 @@ impl Ball {
             bounds,
             joints: supports
                 .iter()
+                .filter(|&&support| !self.touches_all_round(site, support))
                 .map(|&support| Tangency::with(support, None))
                 .chain(neighbours.map(|source| Tangency { source, curve: None, is_inside: None }))
                 .collect(),
