@@ -36,7 +36,7 @@ pub(crate) struct Ball {
 
 impl Ball {
     fn new(center: Vec3, radius: f64, supports: Vec<Support>, creases: Vec<Vec3>, links: &[Link]) -> Ball {
-        let face = Wall::divider(Surface::Sphere { center, radius }, false).as_face();
+        let face = Wall::divider(Surface::Sphere { center, radius }, false).into_face();
         let sides = supports.into_iter().map(|support| vec![support]).collect();
         Ball { face, center, radius, sides, walls: Vec::new(), creases, links: links.to_vec(), stretches: Vec::new() }
     }

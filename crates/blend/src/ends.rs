@@ -113,18 +113,8 @@ impl Plan<'_> {
             (0..MOST_SECTIONS as u32).map(|step| from + (to - from) * (f64::from(step) + 0.437) / MOST_SECTIONS);
         let sections =
             places.filter(|_| from < to && matches!(self.size, Size::Fillet(_))).filter_map(|t| stretch.course.at(t));
-        // Where sections cross, some of one may lie past a joint, and so be the next part's.
-        let is_past = |end: usize, probe: &Vec3| match stretch.ends[end] {
-            End::Joined(_, joint) => {
-                (probe - joint.spine).dot(&joint.tangent) * [-1.0, 1.0][end] > 0.0
-                    && (probe - joint.middle()).norm() < 2.0 * joint.width()
-            }
-            End::None | End::Free(_) => false,
-        };
         let is_taken = |probe: &Vec3| {
             stretch.rolling.faces.iter().all(|&face| self.site.depth(face, *probe) > self.site.tolerance)
-                && !is_past(0, probe)
-                && !is_past(1, probe)
         };
         sections
             .flat_map(|section| section.probes(self.size))
@@ -158,7 +148,7 @@ impl Plan<'_> {
         let edge_side = |other: Support| {
             let depth = site.depth(other, beside(exit.reversed()));
             (depth.abs() > site.tolerance)
-                .then(|| Wall::of(if depth > 0.0 { other } else { other.opposite() }).as_face())
+                .then(|| Wall::of(if depth > 0.0 { other } else { other.opposite() }).into_face())
         };
         let partner = links.iter().find_map(|&link| {
             let (body, faces) = (bodies[self.end_along(link)?.0].as_ref()?, site.supports(link));
@@ -183,7 +173,7 @@ impl Plan<'_> {
             [only] => Region::all(edge_side(only)),
             _ if links.iter().all(|link| link.is_convex == exit.is_convex) => {
                 let crossing = others.iter().filter(|&&other| own.iter().all(|&own| !is_tangent(own, other)));
-                Region::all(crossing.map(|&other| Wall::of(other).as_face()))
+                Region::all(crossing.map(|&other| Wall::of(other).into_face()))
             }
             _ => Region::constant(true),
         };

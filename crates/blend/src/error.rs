@@ -17,7 +17,7 @@ pub enum BlendError {
     TooSmall(f64),
     /// Faces that are numbered past the solid's own are those of the blend's earlier passes.
     #[error("{fault}")]
-    Edge { edge: SharpEdge, place: Vec3, fault: Fault, largest: Option<Size> },
+    Edge { edge: Box<SharpEdge>, place: Vec3, fault: Fault, largest: Option<Size> },
     #[error("the solid's edges cannot be found: {0}")]
     Topology(TopologyError),
     #[error(transparent)]

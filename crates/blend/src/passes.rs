@@ -58,7 +58,7 @@ pub(crate) fn run(
 
 fn explained(site: &Site, Failure { fault, edge, place }: Failure) -> BlendError {
     let link = site.link(edge).unwrap_or(Link { edge, is_forward: true, is_convex: true });
-    BlendError::Edge { edge: site.described(link), place, fault, largest: None }
+    BlendError::Edge { edge: Box::new(site.described(link)), place, fault, largest: None }
 }
 
 /// The chains of this pass, and those that must wait.

@@ -58,7 +58,7 @@ impl Wall {
         Wall { source: Source::Model(support.sheet), is_inside: support.is_inside, is_face: false }
     }
 
-    pub fn as_face(self) -> Wall {
+    pub fn into_face(self) -> Wall {
         Wall { is_face: true, ..self }
     }
 }
@@ -119,7 +119,7 @@ impl Region {
         let mut operands = children(ops).map(Region::of);
         match ops[0] {
             Op::Constant(value) => Region::constant(value),
-            Op::Side { sheet, inside, .. } => Wall::of(Support { sheet, is_inside: inside }).as_face().into(),
+            Op::Side { sheet, inside, .. } => Wall::of(Support { sheet, is_inside: inside }).into_face().into(),
             Op::All { .. } | Op::Guard { .. } => Region::all(operands),
             Op::Any { .. } => Region::any(operands),
             Op::Choice { .. } => {

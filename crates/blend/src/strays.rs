@@ -47,7 +47,7 @@ impl Draft {
                 return Some(());
             }
             for stray in strays {
-                let behind = Region::all(stray.supports.iter().map(|&support| Wall::of(support).as_face()));
+                let behind = Region::all(stray.supports.iter().map(|&support| Wall::of(support).into_face()));
                 let is_safe = |region: &Region| {
                     let is_well_within =
                         |&point: &Vec3| stray.supports.iter().all(|&own| site.depth(own, point) > site.tolerance);
@@ -67,7 +67,7 @@ impl Draft {
     }
 
     fn lumps(&self, site: &Site, stock: &Region) -> Option<Vec<Lump>> {
-        let taken = self.region.clone().and(stock.clone()).mapped(&|wall| wall.clone().as_face().into());
+        let taken = self.region.clone().and(stock.clone()).mapped(&|wall| wall.clone().into_face().into());
         let (primitive, sources) = self.primitive(site, "", &taken);
         let model = Arc::new(Model::new(&Solid::primitive(primitive)).ok()?);
         let topology = Topology::of(model.clone()).ok()?;

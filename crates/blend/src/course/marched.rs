@@ -246,7 +246,7 @@ impl<'a> Marched<'a> {
             is_inside,
             is_face: false,
         };
-        let face = wall(Tube::blend(track.clone()), profile == Profile::Flat).as_face();
+        let face = wall(Tube::blend(track.clone()), profile == Profile::Flat).into_face();
         let sleeve = (profile != Profile::Flat).then(|| wall(Tube::sleeve(track), true));
         let rails = rolling
             .faces

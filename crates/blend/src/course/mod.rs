@@ -82,7 +82,6 @@ pub(crate) struct Body {
     pub rails: Vec<Tangency>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "nearly all are of the larger kind")]
 pub(crate) enum Course<'a> {
     Natural(Natural),
     Marched(Marched<'a>),

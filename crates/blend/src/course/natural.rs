@@ -231,7 +231,7 @@ impl Natural {
         walls.extend(
             self.cap(is_plain).map(|radius| frame.swept(Trace::Circle { center: *spine, radius, is_inside: true })),
         );
-        let face = face.as_face();
+        let face = face.into_face();
         Body { region: Region::all(walls).and(face.clone()), face, rails }
     }
 

@@ -124,3 +124,17 @@ fn a_fillet_rolls_on_to_the_fillet_below_it() {
     // The two arcs are alike, so they enclose as much as a sharp step midway between their centres.
     assert_volume(&rounded, 4000.0 + 60.0 * (20.0 + 2.0 - 15f64.sqrt() / 2.0));
 }
+
+#[test]
+fn a_stub_is_rounded_all_over_where_its_foot_runs_off_the_wall() {
+    let (radius, stub) = (2.15_f64, block([20.0, 8.0, 8.0], [4.0, 10.0, 3.0]));
+    let part = fillet(&Solid::union(vec![block([8.0, 30.0, 13.8], [0.0; 3]), stub]), Choice::default(), radius);
+    volume(&part);
+    // Its tip is half of a rounded box, which is a smaller box and all that is within the radius of it.
+    let (side, length) = (8.0 - 2.0 * radius, 2.0 * (8.0 - radius));
+    let rounded = side * side * length
+        + 2.0 * radius * (side * side + 2.0 * side * length)
+        + PI * radius.powi(2) * (2.0 * side + length)
+        + 4.0 / 3.0 * PI * radius.powi(3);
+    assert_volume(&Solid::difference(part, below(Vec3::x() * 16.0, Vec3::x())), rounded / 2.0);
+}

@@ -179,7 +179,11 @@ impl Tube {
         let across = toward.cross(&tangent);
         (
             Curve::Ellipse { center, u: toward * radius, v: across * radius },
-            Curve::Ellipse { center: velocity, u: turning * radius + toward * growth, v: across_rate * radius + across * growth },
+            Curve::Ellipse {
+                center: velocity,
+                u: turning * radius + toward * growth,
+                v: across_rate * radius + across * growth,
+            },
         )
     }
 
@@ -196,7 +200,8 @@ impl Tube {
     /// A window that holds all of the blend within a box.
     pub(crate) fn window_over(&self, bounds: &Aabb) -> Window {
         let margin = SIDE_MARGINS[usize::from(self.is_extended)];
-        let (track, breadth) = (&self.track, (if self.is_sleeve { PI } else { self.track.breadth * (1.0 + margin) }).min(0.97 * PI));
+        let (track, breadth) =
+            (&self.track, (if self.is_sleeve { PI } else { self.track.breadth * (1.0 + margin) }).min(0.97 * PI));
         let is_near = |pair: &&[(f64, Vec3)]| {
             let chord = Aabb::of_points([pair[0].1, pair[1].1]);
             chord.grown(track.reach + chord.diagonal() / 4.0).overlaps(bounds)
