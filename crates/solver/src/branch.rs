@@ -3,7 +3,7 @@
 //! Where things stand says little, since a datum may have moved. But the slopes of the equations at a solution are the
 //! directions of its bars and lines. Along one branch they turn gradually, and on another they cross the other way.
 
-use nalgebra::{DMatrix, Quaternion};
+use nalgebra::{DMatrix, Matrix2, Quaternion};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -113,7 +113,8 @@ impl Branch {
         let mut change = Change { turn: 0.0, flipped: None, is_touching: false, is_complete: !self.has_clusters };
         for (index, step) in plan.steps.iter().enumerate().filter(|(_, step)| has_choice(step)) {
             let readings = deciding(step).filter_map(|row| self.readings[row].as_ref());
-            let pairs: Vec<_> = readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
+            let pairs: SmallVec<[_; 8]> =
+                readings.clone().filter_map(|new| Some([new, old.counterpart(new)?])).collect();
             change.is_complete &= pairs.len() == readings.count();
             // The rows of one constraint go together, since they may be the coordinates of one vector.
             let groups = pairs.chunk_by(|a, b| a[0].place.0.is_some() && a[0].place.0 == b[0].place.0);
@@ -177,6 +178,14 @@ fn has_flipped(pairs: &[[&Reading; 2]], step: &Step) -> Option<bool> {
     if pairs.iter().any(changes_side) {
         return Some(true);
     }
+    // Most steps place a point in the plane by two loci, which needs no allocation.
+    if let (&[first, second], &[x, y]) = (pairs, &step.variables[..]) {
+        let jacobian =
+            |k: usize| Matrix2::new(first[k].slope(x), first[k].slope(y), second[k].slope(x), second[k].slope(y));
+        let overlap = jacobian(0).tr_mul(&jacobian(1));
+        let (pivot, determinant) = (overlap.amax(), overlap.determinant());
+        return (pivot > TOUCHING && determinant.abs() > TOUCHING * pivot).then_some(determinant < 0.0);
+    }
     let [new, old] = jacobians(pairs, step)?;
     let pivots = new.tr_mul(&old).full_piv_lu();
     let crosses = pivots.u().diagonal().iter().all(|pivot| pivot.abs() > TOUCHING);
@@ -207,12 +216,15 @@ impl Reading {
 fn slopes(network: &Network, clusters: &Clusters, row: &Row, values: &[f64]) -> SmallVec<[(u32, f64); 6]> {
     let gradient = row.tape.gradient(values, Sides::TRUE);
     let weight = network.row_weight(row, &gradient);
-    let mut slopes: SmallVec<[(u32, f64); 6]> = row.tape.variables.iter().copied().zip(gradient.partials).collect();
-    slopes.iter_mut().for_each(|(variable, slope)| *slope *= weight / network.weight(*variable));
     // A follower's variables are relative to where its leader stood, which differs from solve to solve.
     let is_follower = |variable: u32| clusters.leaders.contains_key(&network.object_of(variable));
-    slopes
-        .retain(|slope| slope.1.is_finite() && network.kind(slope.0) != ObjectKind::Dimension && !is_follower(slope.0));
+    let mut slopes = SmallVec::<[(u32, f64); 6]>::new();
+    for (&variable, partial) in row.tape.variables.iter().zip(&gradient.partials) {
+        let slope = partial * (weight / network.weight(variable));
+        if slope.is_finite() && network.kind(variable) != ObjectKind::Dimension && !is_follower(variable) {
+            slopes.push((variable, slope));
+        }
+    }
     for own in slopes.chunk_by_mut(|a, b| network.object_of(a.0) == network.object_of(b.0)) {
         let first = own[0].0;
         if network.kind(first) == ObjectKind::Body && own.get(3).is_some_and(|last| network.turns(last.0)) {
@@ -226,6 +238,9 @@ fn slopes(network: &Network, clusters: &Clusters, row: &Row, values: &[f64]) -> 
 }
 
 fn levers(network: &Network, row: &Row) -> SmallVec<[u32; 4]> {
+    if !row.tape.variables.iter().any(|&variable| network.turns(variable)) {
+        return SmallVec::new();
+    }
     let objects = row.tape.variables.chunk_by(|&a, &b| network.object_of(a) == network.object_of(b));
     let shifted = objects.filter(|own| network.kind(own[0]) != ObjectKind::Body && !network.turns(own[own.len() - 1]));
     shifted.flatten().copied().filter(|&variable| network.turns(variable)).collect()

@@ -32,7 +32,7 @@ pub(crate) struct Row {
 impl Row {
     pub fn new(equation: &Equation, constraint: Option<ConstraintId>) -> Row {
         let (formula, tape) = (equation.residual.clone(), Tape::new(&equation.residual));
-        let (variables, unit, role) = (tape.variables.clone(), equation.unit, equation.role);
+        let (variables, unit, role) = (SmallVec::from_slice(&tape.variables), equation.unit, equation.role);
         Row { formula, variables, tape, unit, role, constraint, stand_in: None }
     }
 
@@ -100,6 +100,7 @@ impl Network {
         let system = std::mem::take(&mut self.system);
         let rewrites = tangency::rewrite(&system, active);
         self.rows.clear();
+        self.rows.reserve(active.len());
         self.alignments.clear();
         tangency::unstated(&system, active).into_iter().for_each(|equation| self.push(equation, None));
         for &id in active {
@@ -170,6 +171,7 @@ impl Network {
         self.work.done() < limit && !self.is_cancelled()
     }
 
+    #[inline]
     pub fn row(&self, index: u32) -> &Row {
         &self.rows[index as usize]
     }
@@ -181,7 +183,15 @@ impl Network {
 
     /// The rows that read any of `variables`, in order.
     pub fn readers_of(&self, variables: &[u32]) -> Vec<u32> {
-        sorted(variables.iter().flat_map(|&variable| self.readers(variable)).copied())
+        let mut rows = Vec::with_capacity(variables.iter().map(|&variable| self.readers(variable).len()).sum());
+        let mut last: &[u32] = &[];
+        for readers in variables.iter().map(|&variable| self.readers(variable)) {
+            // The coordinates of a point mostly have the same readers.
+            if readers != std::mem::replace(&mut last, readers) {
+                rows.extend_from_slice(readers);
+            }
+        }
+        sorted(rows)
     }
 
     /// The constraints that `rows` come from, in order.
@@ -203,6 +213,7 @@ impl Network {
     }
 
     /// How far things move for a unit change of `variable`. This is the measure in which an answer is nearest.
+    #[inline]
     pub fn weight(&self, variable: u32) -> f64 {
         match self.system.variables[variable as usize].lever {
             0.0 => 1.0,
@@ -213,14 +224,17 @@ impl Network {
 
     /// What a row is multiplied by to make it a length. A gradient that has all but vanished is not blown up.
     pub fn row_weight(&self, row: &Row, gradient: &Gradient) -> f64 {
-        let slopes = row.tape.variables.iter().zip(&gradient.partials).map(|(&v, partial)| partial / self.weight(v));
+        let mut square = 0.0;
+        for (&variable, partial) in row.tape.variables[..].iter().zip(&gradient.partials[..]) {
+            square += (partial / self.weight(variable)).powi(2);
+        }
         let usual = match row.unit {
             Unit::Length => 1.0,
             Unit::Sine => 1.0 / self.extent,
             Unit::Degrees => (1.0 / self.extent).to_degrees(),
             Unit::Other => 1e-3 * gradient.magnitude / self.extent,
         };
-        let slope = slopes.map(|slope| slope * slope).sum::<f64>().sqrt().max(0.1 * usual);
+        let slope = f64::sqrt(square).max(0.1 * usual);
         if slope > 0.0 { slope.recip() } else { 1.0 }
     }
 

@@ -35,14 +35,19 @@ pub struct Reduced {
 impl Reduced {
     /// The loci are in `count` variables of about unit size.
     pub fn new(count: usize, loci: impl IntoIterator<Item = Poly>) -> Option<Reduced> {
-        let curved = loci.into_iter().filter(|poly| poly.degree() > 0).map(|poly| poly.scaled(1.0 / poly.strength()));
-        Reduced { count, removed: Vec::with_capacity(count), curved: curved.collect() }.reduce()
+        let mut curved: Vec<Poly> = loci.into_iter().collect();
+        curved.retain(|poly| poly.degree() > 0);
+        curved.iter_mut().for_each(|poly| *poly = poly.scaled(1.0 / poly.strength()));
+        Reduced { count, removed: Vec::with_capacity(count), curved }.reduce()
     }
 
     fn reduce(mut self) -> Option<Reduced> {
         loop {
             for poly in self.curved.iter_mut().filter(|poly| poly.degree() > 1) {
-                poly.0.retain(|term| term.0.degree() < 2 || term.1.abs() > 1e-14);
+                let matters = |term: &(Monomial, f64)| term.0.degree() < 2 || term.1.abs() > 1e-14;
+                if !poly.0.iter().all(matters) {
+                    poly.0.retain(|term| matters(term));
+                }
             }
             let best = self.best_linear().or_else(|| {
                 self.cancel_curvature();

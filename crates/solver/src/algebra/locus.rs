@@ -3,28 +3,51 @@
 //! Clearing roots and denominators may add points, so whatever is built from loci is checked afterwards.
 
 use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::LazyLock;
 
 use quadra_geometry::degrees;
 use smallvec::SmallVec;
 
 use super::poly::{Poly, VARIABLES, horner};
 use crate::model::op::{Function, Op, rotation};
-use crate::model::tape::{Instruction, Sides, Tape};
+use crate::model::tape::{Sides, Tape};
 
 #[derive(Clone)]
 struct Ratio {
     top: Poly,
-    bottom: Poly,
+    bottom: Denominator,
+}
+
+/// `None` for 1, as most are.
+#[derive(Clone, Default, PartialEq)]
+struct Denominator(Option<Rc<Poly>>);
+
+impl From<Poly> for Denominator {
+    fn from(poly: Poly) -> Denominator {
+        Denominator((!poly.is_one()).then(|| Rc::new(poly)))
+    }
+}
+
+impl std::ops::Deref for Denominator {
+    type Target = Poly;
+    fn deref(&self) -> &Poly {
+        static ONE: LazyLock<Poly> = LazyLock::new(|| Poly::constant(1.0));
+        self.0.as_deref().unwrap_or_else(|| &ONE)
+    }
+}
+
+impl Denominator {
+    fn times(&self, other: &Denominator) -> Option<Denominator> {
+        if other.0.is_none() { Some(self.clone()) } else { Poly::times(self, other).map(Denominator::from) }
+    }
 }
 
 #[derive(Clone)]
 enum Form {
     Ratio(Ratio),
-    /// The angle of the point (x, y), give or take a half turn.
-    Angle {
-        y: Poly,
-        x: Poly,
-    },
+    /// The angle of the point with this y and x, give or take a half turn.
+    Angle(Box<(Poly, Poly)>),
     /// A multiple of such an angle, as the length of an arc is.
     Multiple(f64, Box<Form>),
     /// Has no such form, which matters only if it is used.
@@ -42,13 +65,16 @@ pub fn locus(
     const KNOWN: u32 = u32::MAX;
     let mut expansion = Expansion { count, roots: SmallVec::new() };
     // For each instruction, its place among the forms.
-    let mut places = SmallVec::<[u32; 32]>::from_elem(KNOWN, tape.code.len());
+    let mut places = match tape.operations().len() {
+        length @ ..=32 => SmallVec::from_buf_and_len([KNOWN; 32], length),
+        length => SmallVec::from_elem(KNOWN, length),
+    };
     let (places, mut forms) = (&mut places[..], SmallVec::<[Form; 24]>::new());
     tape.run(values, sides, |numbers| {
-        for (slot, instruction) in tape.code.iter().enumerate() {
-            let Instruction::Apply { op, args, key } = instruction else { continue };
+        for (slot, operation) in tape.operations().enumerate() {
+            let Some((op, args, key)) = operation else { continue };
             let form = if let Op::Variable(index) = op {
-                let Some(poly) = unknown(*index) else { continue };
+                let Some(poly) = unknown(index) else { continue };
                 Form::Ratio(poly.into())
             } else if args.iter().all(|&arg| places[arg as usize] == KNOWN) {
                 continue;
@@ -56,9 +82,9 @@ pub fn locus(
                 let arg =
                     |slot: u32| Arg { form: forms.get(places[slot as usize] as usize), number: numbers[slot as usize] };
                 let form = match args[..] {
-                    [a] => expansion.apply(*op, &[arg(a)], sides.sign(*key)),
-                    [a, b] => expansion.apply(*op, &[arg(a), arg(b)], None),
-                    _ => expansion.apply(*op, &args.iter().copied().map(arg).collect::<SmallVec<[Arg; 8]>>(), None),
+                    [a] => expansion.apply(op, &[arg(a)], key.and_then(|key| sides.sign(key))),
+                    [a, b] => expansion.apply(op, &[arg(a), arg(b)], None),
+                    _ => expansion.apply(op, &args.iter().copied().map(arg).collect::<SmallVec<[Arg; 8]>>(), None),
                 };
                 form.unwrap_or(Form::Other)
             };
@@ -72,7 +98,7 @@ pub fn locus(
     };
     let poly = match form {
         Form::Ratio(ratio) => expansion.clear_roots(ratio.top)?,
-        Form::Angle { y, .. } => expansion.clear_roots(y)?,
+        Form::Angle(point) => expansion.clear_roots(point.0)?,
         Form::Multiple(..) | Form::Other => return None,
     };
     poly.0.iter().all(|term| term.1.is_finite()).then_some(poly)
@@ -103,13 +129,13 @@ impl<'a> Arg<'a> {
     }
 
     fn is_angle(self) -> bool {
-        matches!(self.form, Some(Form::Angle { .. }))
+        matches!(self.form, Some(Form::Angle(_)))
     }
 
     /// As (y, x).
     fn angle(self) -> Option<(Poly, Poly)> {
         match self.form {
-            Some(Form::Angle { y, x }) => Some((y.clone(), x.clone())),
+            Some(Form::Angle(point)) => Some((**point).clone()),
             None => {
                 let (sin, cos) = degrees::sin_cos(self.number);
                 Some((Poly::constant(sin), Poly::constant(cos)))
@@ -121,7 +147,7 @@ impl<'a> Arg<'a> {
 
 impl From<Poly> for Ratio {
     fn from(top: Poly) -> Ratio {
-        Ratio { top, bottom: Poly::constant(1.0) }
+        Ratio { top, bottom: Denominator::default() }
     }
 }
 
@@ -166,19 +192,24 @@ impl Expansion {
                     let (y, x) = args[1].angle()?;
                     return turned(args[0].angle()?, &(y.scaled(sign), x));
                 }
-                args[0].ratio()?.plus(sign, &*args[1].ratio()?)?
+                match (args[0].form, args[1].form) {
+                    (Some(Form::Ratio(ratio)), None) if ratio.bottom.0.is_none() => {
+                        ratio.top.plus(sign, &Poly::constant(args[1].number)).into()
+                    }
+                    _ => args[0].ratio()?.plus(sign, &*args[1].ratio()?)?,
+                }
             }
             Op::Mul => args[0].ratio()?.times(&*args[1].ratio()?)?,
             Op::Div => {
                 let (ratio, by) = (args[0].ratio()?, args[1].ratio()?);
-                Ratio { top: ratio.top.times(&by.bottom)?, bottom: ratio.bottom.times(&by.top)? }
+                Ratio { top: ratio.top.times(&by.bottom)?, bottom: Poly::times(&ratio.bottom, &by.top)?.into() }
             }
             Op::Pow => power(&*args[0].ratio()?, args[1].known()?)?,
             Op::Atan2 => {
                 let (y, x) = (args[0].ratio()?, args[1].ratio()?);
                 return Some(match y.bottom == x.bottom {
-                    true => Form::Angle { y: y.top.clone(), x: x.top.clone() },
-                    false => Form::Angle { y: y.top.times(&x.bottom)?, x: x.top.times(&y.bottom)? },
+                    true => Form::Angle(Box::new((y.top.clone(), x.top.clone()))),
+                    false => Form::Angle(Box::new((y.top.times(&x.bottom)?, x.top.times(&y.bottom)?))),
                 });
             }
             Op::Norm => self.norm(args)?,
@@ -204,7 +235,8 @@ impl Expansion {
             if *bottom.get_or_insert_with(|| ratio.bottom.clone()) != ratio.bottom {
                 return None;
             }
-            squares = squares.plus(1.0, &ratio.top.times(&ratio.top)?);
+            let square = ratio.top.times(&ratio.top)?;
+            squares = if squares.is_zero() { square } else { squares.plus(1.0, &square) };
         }
         Some(Ratio { top: self.root(squares)?, bottom: bottom? })
     }
@@ -245,7 +277,7 @@ fn scaled(arg: Arg, factor: f64) -> Option<Form> {
     let (y, x) = arg.angle()?;
     let once = (y.scaled(factor.signum()), x);
     match factor.abs() {
-        1.0 => Some(Form::Angle { y: once.0, x: once.1 }),
+        1.0 => Some(Form::Angle(Box::new(once))),
         2.0 => turned(once.clone(), &once),
         _ => Some(Form::Multiple(factor, Box::new(arg.form()))),
     }
@@ -253,7 +285,7 @@ fn scaled(arg: Arg, factor: f64) -> Option<Form> {
 
 /// The sum of two angles.
 fn turned((y, x): (Poly, Poly), (v, u): &(Poly, Poly)) -> Option<Form> {
-    Some(Form::Angle { y: y.times(u)?.plus(1.0, &x.times(v)?), x: x.times(u)?.plus(-1.0, &y.times(v)?) })
+    Some(Form::Angle(Box::new((y.times(u)?.plus(1.0, &x.times(v)?), x.times(u)?.plus(-1.0, &y.times(v)?)))))
 }
 
 fn power(base: &Ratio, exponent: f64) -> Option<Ratio> {
@@ -261,5 +293,5 @@ fn power(base: &Ratio, exponent: f64) -> Option<Ratio> {
         return None;
     }
     let raised = (0..exponent.abs() as u32).try_fold(Ratio::from(Poly::constant(1.0)), |power, _| power.times(base))?;
-    Some(if exponent < 0.0 { Ratio { top: raised.bottom, bottom: raised.top } } else { raised })
+    Some(if exponent < 0.0 { Ratio { top: (*raised.bottom).clone(), bottom: raised.top.into() } } else { raised })
 }

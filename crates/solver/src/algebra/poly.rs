@@ -40,24 +40,51 @@ impl Monomial {
     }
 }
 
-type Terms = SmallVec<[(Monomial, f64); 6]>;
+type Term = (Monomial, f64);
+type Terms = SmallVec<[Term; FEW]>;
+
+/// So many terms need no allocation.
+const FEW: usize = 6;
+const NO_TERM: Term = (Monomial::ONE, 0.0);
+
+/// Room for the terms of a polynomial, which are put in order.
+struct Room<'a> {
+    terms: &'a mut [Term],
+    count: usize,
+}
+
+impl Room<'_> {
+    #[inline(always)]
+    fn push(&mut self, term: Term) {
+        self.terms[self.count] = term;
+        self.count += 1;
+    }
+
+    /// Adds the `sum` of some terms whose sizes add up to `size`.
+    #[inline(always)]
+    fn push_sum(&mut self, monomial: Monomial, sum: f64, size: f64) {
+        if sum.abs() > CANCELLED * size || !size.is_finite() {
+            self.push((monomial, sum));
+        }
+    }
+}
 
 /// Terms are sorted, and none is zero.
 #[derive(Debug, Default, PartialEq)]
 pub struct Poly(pub Terms);
 
-/// The derived one would copy term by term.
+/// The derived one would ask for room term by term.
 impl Clone for Poly {
     #[inline]
     fn clone(&self) -> Poly {
-        Poly(Terms::from_slice(&self.0))
+        Poly::with_room(self.0.len(), |room| self.0.iter().for_each(|&term| room.push(term)))
     }
 }
 
 impl Poly {
     #[inline]
     fn term(monomial: Monomial, coefficient: f64) -> Poly {
-        Poly(Terms::from_buf_and_len([(monomial, coefficient); 6], usize::from(coefficient != 0.0)))
+        Poly(Terms::from_buf_and_len([(monomial, coefficient); FEW], usize::from(coefficient != 0.0)))
     }
 
     #[inline]
@@ -69,12 +96,33 @@ impl Poly {
         Poly::term(Monomial::power(variable, 1), 1.0)
     }
 
-    /// Adds a last term, which is the `sum` of some whose sizes add up to `size`.
+    /// `start + slope * variable`.
     #[inline]
-    fn push(&mut self, monomial: Monomial, sum: f64, size: f64) {
-        if sum.abs() > CANCELLED * size || !size.is_finite() {
-            self.0.push((monomial, sum));
+    pub fn linear(start: f64, slope: f64, variable: usize) -> Poly {
+        Poly::with_room(2, |room| {
+            if start != 0.0 {
+                room.push((Monomial::ONE, start));
+            }
+            room.push_sum(Monomial::power(variable, 1), slope, slope.abs());
+        })
+    }
+
+    /// The one that `fill` gives no more than `most` terms.
+    #[inline(always)]
+    fn with_room(most: usize, fill: impl FnOnce(&mut Room)) -> Poly {
+        let (mut few, mut many) = ([NO_TERM; FEW], Vec::new());
+        if most > FEW {
+            many = vec![NO_TERM; most];
         }
+        let mut room = Room { terms: if most > FEW { &mut many } else { &mut few }, count: 0 };
+        fill(&mut room);
+        let count = room.count;
+        many.truncate(count);
+        Poly(if most > FEW { Terms::from_vec(many) } else { Terms::from_buf_and_len(few, count) })
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.0[..] == [(Monomial::ONE, 1.0)]
     }
 
     pub fn is_zero(&self) -> bool {
@@ -107,34 +155,28 @@ impl Poly {
     /// The terms stay in order.
     #[inline]
     fn times_term(&self, monomial: Monomial, factor: f64) -> Poly {
-        let (mut product, mut has_zero) = (self.clone(), false);
-        for term in product.0.iter_mut() {
-            *term = (Monomial(term.0.0 + monomial.0), term.1 * factor);
-            has_zero |= term.1 == 0.0;
-        }
-        if has_zero {
-            product.0.retain(|term| term.1 != 0.0);
-        }
-        product
+        let products = self.0.iter().map(|term| (Monomial(term.0.0 + monomial.0), term.1 * factor));
+        Poly::with_room(self.0.len(), |room| products.filter(|term| term.1 != 0.0).for_each(|term| room.push(term)))
     }
 
     /// `self + factor * other`.
     pub fn plus(&self, factor: f64, other: &Poly) -> Poly {
-        let (mut sum, mut own) = (Poly::default(), &self.0[..]);
-        for &(monomial, coefficient) in other.0.iter() {
-            while let [first, rest @ ..] = own
-                && first.0 < monomial
-            {
-                sum.0.push(*first);
-                own = rest;
+        let (mut own, others) = (&self.0[..], &other.0[..]);
+        Poly::with_room(own.len() + others.len(), |sum| {
+            for &(monomial, coefficient) in others {
+                while let [first, rest @ ..] = own
+                    && first.0 < monomial
+                {
+                    sum.push(*first);
+                    own = rest;
+                }
+                let like = own.first().filter(|first| first.0 == monomial).map(|first| first.1);
+                own = &own[usize::from(like.is_some())..];
+                let (a, b) = (like.unwrap_or(0.0), coefficient * factor);
+                sum.push_sum(monomial, a + b, a.abs() + b.abs());
             }
-            let like = own.first().filter(|first| first.0 == monomial).map(|first| first.1);
-            own = &own[usize::from(like.is_some())..];
-            let (a, b) = (like.unwrap_or(0.0), coefficient * factor);
-            sum.push(monomial, a + b, a.abs() + b.abs());
-        }
-        own.iter().for_each(|&term| sum.0.push(term));
-        sum
+            own.iter().for_each(|&term| sum.push(term));
+        })
     }
 
     /// `None` if the product is too large.
@@ -150,17 +192,23 @@ impl Poly {
         {
             return Some(poly.times_term(monomial, factor));
         }
-        let mut products = SmallVec::<[(Monomial, f64); 24]>::with_capacity(own.len() * others.len());
-        for a in own {
-            others.iter().for_each(|b| products.push((Monomial(a.0.0 + b.0.0), a.1 * b.1)));
+        let (mut few, mut many) = ([NO_TERM; 16], Vec::new());
+        let count = own.len() * others.len();
+        let products = few.get_mut(..count).unwrap_or_else(|| {
+            many.resize(count, NO_TERM);
+            &mut many
+        });
+        for (i, a) in own.iter().enumerate() {
+            let row = products[i * others.len()..].iter_mut().zip(others);
+            row.for_each(|(product, b)| *product = (Monomial(a.0.0 + b.0.0), a.1 * b.1));
         }
         products.sort_unstable_by_key(|term| term.0);
-        let mut product = Poly::default();
-        for like in products.chunk_by(|a, b| a.0 == b.0) {
-            let (sum, size) = like.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term.1, size + term.1.abs()));
-            product.push(like[0].0, sum, size);
-        }
-        Some(product)
+        Some(Poly::with_room(count, |product| {
+            for like in products.chunk_by(|a, b| a.0 == b.0) {
+                let (sum, size) = like.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term.1, size + term.1.abs()));
+                product.push_sum(like[0].0, sum, size);
+            }
+        }))
     }
 
     pub fn has(&self, variable: usize) -> bool {
@@ -170,12 +218,14 @@ impl Poly {
     /// The coefficient of each power of `variable`, from the zeroth to the highest.
     pub fn by_powers(&self, variable: usize) -> SmallVec<[Poly; 3]> {
         let highest = self.0.iter().map(|term| term.0.exponent(variable)).max().unwrap_or(0);
-        let mut powers = SmallVec::<[Poly; 3]>::new();
-        (0..=highest).for_each(|_| powers.push(Poly::default()));
-        for &(monomial, coefficient) in &self.0 {
-            let exponent = monomial.exponent(variable);
-            let rest = Monomial(monomial.0 - Monomial::power(variable, exponent).0);
-            powers[exponent as usize].0.push((rest, coefficient));
+        let mut powers = SmallVec::new();
+        for exponent in 0..=highest {
+            let (power, terms) = (Monomial::power(variable, exponent), self.0.iter());
+            let terms = terms.filter(|term| term.0.exponent(variable) == exponent);
+            // Only the first is likely to be long.
+            let most = if exponent == 0 || self.0.len() <= FEW { self.0.len() } else { terms.clone().count() };
+            let rests = terms.map(|term| (Monomial(term.0.0 - power.0), term.1));
+            powers.push(Poly::with_room(most, |room| rests.for_each(|term| room.push(term))));
         }
         powers
     }
@@ -202,6 +252,8 @@ impl Poly {
 
 /// The sum of `coefficients[k] * x^k`.
 pub fn horner<'a>(mut coefficients: impl DoubleEndedIterator<Item = &'a Poly>, x: &Poly) -> Option<Poly> {
-    let highest = coefficients.next_back().cloned().unwrap_or_default();
-    coefficients.rev().try_fold(highest, |sum, coefficient| Some(sum.times(x)?.plus(1.0, coefficient)))
+    let Some(highest) = coefficients.next_back() else { return Some(Poly::default()) };
+    let Some(next) = coefficients.next_back() else { return Some(highest.clone()) };
+    let step = |sum: &Poly, coefficient: &Poly| Some(sum.times(x)?.plus(1.0, coefficient));
+    coefficients.rev().try_fold(step(highest, next)?, |sum, coefficient| step(&sum, coefficient))
 }

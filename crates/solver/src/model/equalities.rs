@@ -24,15 +24,19 @@ impl Equalities {
     }
 
     pub fn find(&self, formula: &Expr) -> Expr {
+        self.root(formula).clone()
+    }
+
+    fn root<'a>(&'a self, formula: &'a Expr) -> &'a Expr {
         let mut found = formula;
         while let Some(parent) = self.parent.get(&found.key()) {
             found = parent;
         }
-        found.clone()
+        found
     }
 
     pub fn same(&self, a: &Expr, b: &Expr) -> bool {
-        self.find(a).key() == self.find(b).key()
+        self.root(a).key() == self.root(b).key()
     }
 
     pub fn join(&mut self, a: &Expr, b: &Expr) {

@@ -46,6 +46,7 @@ pub(crate) struct Node {
 }
 
 impl Node {
+    #[inline(always)]
     fn formula(op: Op, args: SmallVec<[Expr; 2]>, guess: f64) -> Expr {
         let (mut conditional, mut has_meaning, mut depth, mut size) = (op == Op::Given, false, 1_u8, 1_u8);
         for arg in args.iter().filter_map(Expr::node) {
@@ -120,9 +121,14 @@ impl Expr {
     }
 
     /// [`Expr::new`] for arithmetic, which is most of every formula.
-    #[inline]
-    fn binary(op: Op, args: [Expr; 2]) -> Expr {
-        let guess = op.value(&[args[0].guess(), args[1].guess()]);
+    pub(crate) fn binary(op: Op, args: [Expr; 2]) -> Expr {
+        let (a, b) = (args[0].guess(), args[1].guess());
+        let guess = match op {
+            Op::Add => a + b,
+            Op::Sub => a - b,
+            Op::Mul => a * b,
+            _ => op.value(&[a, b]),
+        };
         if args[0].known().is_some() && args[1].known().is_some() {
             return guess.into();
         }
@@ -306,6 +312,7 @@ impl Expr {
 }
 
 /// Drops what cannot matter, so that an equation seems to depend on no more than it does.
+#[inline(always)]
 fn simplified(op: Op, args: &[Expr]) -> Option<Expr> {
     let (first, second) = (args[0].known(), args.get(1).and_then(Expr::known));
     match (op, first, second) {

@@ -72,9 +72,16 @@ impl Line {
         if offset.dimension() > self.dimension() {
             return Line::through(self.from.padded(3), self.to.padded(3)).miss(point);
         }
+        let is_span = |length: &Expr| {
+            let args = length.args_of(Op::Norm);
+            args.map_or_else(
+                || length.key() == self.span.norm().key(),
+                |args| args.iter().map(Expr::key).eq(self.span.0.iter().map(Expr::key)),
+            )
+        };
         match self.direction.0.iter().find_map(|x| x.args_of(Op::Div)) {
             // One division at the end keeps the degree low.
-            Some([_, length]) if self.moment.0.is_empty() && length.key() == self.span.norm().key() => {
+            Some([_, length]) if self.moment.0.is_empty() && is_span(length) => {
                 let segment = || Segment { from: self.from.clone(), to: self.to.clone() };
                 offset.wedge(&self.span).map(|x| (x / length).meaning(|| Meaning::Offset(segment(), point.clone())))
             }

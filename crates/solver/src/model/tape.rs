@@ -18,20 +18,27 @@ impl Sides {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Instruction {
+/// Its arguments are the results of earlier instructions. The common operations carry theirs with them.
+#[derive(Clone, Copy, Debug)]
+enum Instruction {
     Known(f64),
-    /// Its arguments are the results of earlier instructions.
-    Apply {
-        op: Op,
-        args: SmallVec<[u32; 4]>,
-        key: u64,
-    },
+    Variable(u32),
+    Add([u32; 2]),
+    Sub([u32; 2]),
+    Mul([u32; 2]),
+    Div([u32; 2]),
+    /// A length in the plane.
+    Hypot([u32; 2]),
+    /// With the key that finds its side.
+    Abs(u32, u64),
+    /// With the start and end of its arguments among the tape's.
+    Other(Op, u32, u32),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
-    pub code: Vec<Instruction>,
+    code: Vec<Instruction>,
+    arguments: Vec<u32>,
     /// In order.
     pub variables: SmallVec<[u32; 4]>,
     /// Whether it has an [`Op::Abs`].
@@ -39,7 +46,7 @@ pub(crate) struct Tape {
 }
 
 /// The results of a tape that is no longer than this are kept on the stack.
-const SHORT: usize = 48;
+const SHORT: usize = 64;
 
 pub(crate) struct Gradient {
     pub value: f64,
@@ -53,8 +60,8 @@ pub(crate) struct Gradient {
 
 impl Tape {
     pub fn new(formula: &Expr) -> Tape {
-        let mut tape =
-            Tape { code: Vec::with_capacity(formula.length()), variables: SmallVec::new(), has_sides: false };
+        let code = Vec::with_capacity(formula.length());
+        let mut tape = Tape { code, arguments: Vec::new(), variables: SmallVec::new(), has_sides: false };
         let slots = &mut Table::new();
         match formula.node() {
             None => tape.code.push(Instruction::Known(formula.guess())),
@@ -67,25 +74,69 @@ impl Tape {
     }
 
     /// Adds the node and all below it, unless they are there already.
+    #[inline(always)]
     fn slot(&mut self, node: &Node, slots: &mut Table) -> u32 {
-        if let Some(slot) = slots.get(node.key) {
-            return slot;
-        }
-        let mut args = SmallVec::new();
-        for arg in &node.args {
-            args.push(match arg.node() {
-                Some(arg) => self.slot(arg, slots),
-                None => self.push(Instruction::Known(arg.guess())),
-            });
-        }
-        match node.op {
-            Op::Variable(index) => self.variables.push(index),
-            op => self.has_sides |= op == Op::Abs,
-        }
-        slots.insert(node.key, self.code.len() as u32);
-        self.push(Instruction::Apply { op: node.op, args, key: node.key })
+        slots.get(node.key).unwrap_or_else(|| self.add(node, slots))
     }
 
+    #[inline(always)]
+    fn argument(&mut self, arg: &Expr, slots: &mut Table) -> u32 {
+        match arg.node() {
+            Some(node) => self.slot(node, slots),
+            None => self.push(Instruction::Known(arg.guess())),
+        }
+    }
+
+    fn add(&mut self, node: &Node, slots: &mut Table) -> u32 {
+        let instruction = match (node.op, &node.args[..]) {
+            (Op::Variable(index), _) => {
+                self.variables.push(index);
+                Instruction::Variable(index)
+            }
+            (Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Norm, [a, b]) => {
+                let args = [self.argument(a, slots), self.argument(b, slots)];
+                match node.op {
+                    Op::Add => Instruction::Add(args),
+                    Op::Sub => Instruction::Sub(args),
+                    Op::Mul => Instruction::Mul(args),
+                    Op::Div => Instruction::Div(args),
+                    _ => Instruction::Hypot(args),
+                }
+            }
+            (Op::Abs, [a]) => {
+                self.has_sides = true;
+                Instruction::Abs(self.argument(a, slots), node.key)
+            }
+            (op, args) => {
+                let args: SmallVec<[u32; 8]> = args.iter().map(|arg| self.argument(arg, slots)).collect();
+                let start = self.arguments.len() as u32;
+                self.arguments.extend_from_slice(&args);
+                Instruction::Other(op, start, self.arguments.len() as u32)
+            }
+        };
+        slots.insert(node.key, self.code.len() as u32);
+        self.push(instruction)
+    }
+
+    /// For each instruction but a known number: its operation, its arguments, and the key of its side if it has one.
+    #[inline]
+    pub fn operations(&self) -> impl ExactSizeIterator<Item = Option<(Op, &[u32], Option<u64>)>> {
+        self.code.iter().map(|instruction| {
+            Some(match instruction {
+                Instruction::Known(_) => return None,
+                Instruction::Variable(index) => (Op::Variable(*index), &[][..], None),
+                Instruction::Add(args) => (Op::Add, &args[..], None),
+                Instruction::Sub(args) => (Op::Sub, &args[..], None),
+                Instruction::Mul(args) => (Op::Mul, &args[..], None),
+                Instruction::Div(args) => (Op::Div, &args[..], None),
+                Instruction::Hypot(args) => (Op::Norm, &args[..], None),
+                Instruction::Abs(arg, key) => (Op::Abs, std::slice::from_ref(arg), Some(*key)),
+                Instruction::Other(op, start, end) => (*op, &self.arguments[*start as usize..*end as usize], None),
+            })
+        })
+    }
+
+    #[inline]
     fn push(&mut self, instruction: Instruction) -> u32 {
         self.code.push(instruction);
         self.code.len() as u32 - 1
@@ -101,21 +152,20 @@ impl Tape {
     }
 
     fn fill(&self, values: &[f64], sides: &Sides, slots: &mut [f64]) {
+        let slots = &mut slots[..self.code.len()];
         for (slot, instruction) in self.code.iter().enumerate() {
-            slots[slot] = match instruction {
-                Instruction::Known(value) => *value,
-                Instruction::Apply { op: Op::Variable(index), .. } => values[*index as usize],
-                Instruction::Apply { op, args, key } => {
-                    let at = |slot: u32| slots[slot as usize];
-                    match (op, &args[..]) {
-                        (Op::Add, &[a, b]) => at(a) + at(b),
-                        (Op::Sub, &[a, b]) => at(a) - at(b),
-                        (Op::Mul, &[a, b]) => at(a) * at(b),
-                        (Op::Div, &[a, b]) => at(a) / at(b),
-                        (Op::Norm, &[a, b]) => (at(a) * at(a) + at(b) * at(b)).sqrt(),
-                        (Op::Abs, &[a]) => sides.sign(*key).map_or(at(a).abs(), |sign| sign * at(a)),
-                        (_, args) => op.value_of(args, |&arg| at(arg)),
-                    }
+            let at = |slot: u32| slots[slot as usize];
+            slots[slot] = match *instruction {
+                Instruction::Known(value) => value,
+                Instruction::Variable(index) => values[index as usize],
+                Instruction::Add([a, b]) => at(a) + at(b),
+                Instruction::Sub([a, b]) => at(a) - at(b),
+                Instruction::Mul([a, b]) => at(a) * at(b),
+                Instruction::Div([a, b]) => at(a) / at(b),
+                Instruction::Hypot([a, b]) => (at(a) * at(a) + at(b) * at(b)).sqrt(),
+                Instruction::Abs(a, key) => sides.sign(key).map_or(at(a).abs(), |sign| sign * at(a)),
+                Instruction::Other(op, start, end) => {
+                    op.value_of(&self.arguments[start as usize..end as usize], |&arg| at(arg))
                 }
             };
         }
@@ -126,8 +176,29 @@ impl Tape {
     }
 
     pub fn gradient(&self, values: &[f64], sides: &Sides) -> Gradient {
-        self.run(values, sides, |slots| {
-            with_zeros::<SHORT, _>(slots.len(), |adjoints| self.accumulate(sides, slots, adjoints))
+        with_zeros::<{ 2 * SHORT }, _>(2 * self.code.len(), |both| {
+            let (slots, adjoints) = both.split_at_mut(self.code.len());
+            self.fill(values, sides, slots);
+            self.accumulate(sides, slots, adjoints)
+        })
+    }
+
+    /// The gradient, unless the value is within so many times its noise.
+    pub fn gradient_above_noise(&self, values: &[f64], sides: &Sides, times: f64) -> Option<Gradient> {
+        with_zeros::<{ 2 * SHORT }, _>(2 * self.code.len(), |both| {
+            let (slots, adjoints) = both.split_at_mut(self.code.len());
+            self.fill(values, sides, slots);
+            // The later term of a difference is part of the noise, and mostly settles the question by itself.
+            let least = match self.code.last() {
+                Some(&Instruction::Sub([a, b])) if a != b => slots[a.max(b) as usize].abs() * f64::EPSILON,
+                _ => 0.0,
+            };
+            let value = slots[slots.len() - 1].abs();
+            if value - times * least <= 0.0 {
+                return None;
+            }
+            let gradient = self.accumulate(sides, slots, adjoints);
+            if value - times * gradient.noise <= 0.0 { None } else { Some(gradient) }
         })
     }
 
@@ -148,18 +219,20 @@ impl Tape {
             if value.abs() > magnitude {
                 magnitude = value.abs();
             }
-            let Instruction::Apply { op, args, key } = instruction else { continue };
             let at = |slot: u32| slots[slot as usize];
             let mut pass = |arg: u32, partial: f64| adjoints[arg as usize] += adjoint * partial;
-            match (op, &args[..]) {
-                (Op::Variable(index), _) => by_variable[variables.partition_point(|other| other < index)] = adjoint,
-                (Op::Add, &[a, b]) => _ = (pass(a, 1.0), pass(b, 1.0)),
-                (Op::Sub, &[a, b]) => _ = (pass(a, 1.0), pass(b, -1.0)),
-                (Op::Mul, &[a, b]) => _ = (pass(a, at(b)), pass(b, at(a))),
-                (Op::Div, &[a, b]) => _ = (pass(a, 1.0 / at(b)), pass(b, -value / at(b))),
-                (Op::Norm, args) if value != 0.0 => args.iter().for_each(|&arg| pass(arg, at(arg) / value)),
-                (Op::Abs, &[a]) if let Some(sign) = sides.sign(*key) => pass(a, sign),
-                (_, args) => with_zeros::<16, _>(2 * args.len(), |both| {
+            match *instruction {
+                Instruction::Known(_) => {}
+                Instruction::Variable(index) => by_variable[variables.partition_point(|&v| v < index)] = adjoint,
+                Instruction::Add([a, b]) => _ = (pass(a, 1.0), pass(b, 1.0)),
+                Instruction::Sub([a, b]) => _ = (pass(a, 1.0), pass(b, -1.0)),
+                Instruction::Mul([a, b]) => _ = (pass(a, at(b)), pass(b, at(a))),
+                Instruction::Div([a, b]) => _ = (pass(a, 1.0 / at(b)), pass(b, -value / at(b))),
+                Instruction::Hypot([a, b]) if value == 0.0 => _ = (pass(a, 0.0), pass(b, 0.0)),
+                Instruction::Hypot([a, b]) => _ = (pass(a, at(a) / value), pass(b, at(b) / value)),
+                Instruction::Abs(a, key) => pass(a, sides.sign(key).unwrap_or(if at(a) < 0.0 { -1.0 } else { 1.0 })),
+                Instruction::Other(op, start, end) => with_zeros::<16, _>(2 * (end - start) as usize, |both| {
+                    let args = &self.arguments[start as usize..end as usize];
                     let (numbers, partials) = both.split_at_mut(args.len());
                     numbers.iter_mut().zip(args).for_each(|(number, &arg)| *number = at(arg));
                     op.partials(numbers, value, partials);
@@ -177,8 +250,8 @@ impl Tape {
         }
         self.run(values, Sides::TRUE, |slots| {
             for instruction in &self.code {
-                if let Instruction::Apply { op: Op::Abs, args, key } = instruction {
-                    each(*key, slots[args[0] as usize]);
+                if let Instruction::Abs(arg, key) = *instruction {
+                    each(key, slots[arg as usize]);
                 }
             }
         });
@@ -187,13 +260,13 @@ impl Tape {
     /// Whether the formula is of the first degree in the variables that `unknown` picks.
     pub fn is_linear(&self, unknown: impl Fn(u32) -> bool) -> bool {
         let mut degrees = SmallVec::<[u8; 64]>::new();
-        for instruction in &self.code {
-            let degree = match instruction {
-                Instruction::Known(_) => 0,
-                Instruction::Apply { op, args, .. } => {
+        for operation in self.operations() {
+            let degree = match operation {
+                None => 0,
+                Some((op, args, _)) => {
                     let most = |args: &[u32]| args.iter().map(|&arg| degrees[arg as usize]).max().unwrap_or(0);
                     match op {
-                        Op::Variable(index) => u8::from(unknown(*index)),
+                        Op::Variable(index) => u8::from(unknown(index)),
                         Op::Add | Op::Sub | Op::Abs | Op::Wrap | Op::Winding => most(args),
                         Op::Given => most(&args[..1]),
                         Op::Mul => most(&args[..1]) + most(&args[1..]),

@@ -7,8 +7,21 @@ use super::expr::{Expr, combine};
 use super::op::Op;
 
 /// Where dimensions differ, the missing coordinates count as zero.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Vector(pub SmallVec<[Expr; 3]>);
+
+/// The derived one would ask for room coordinate by coordinate.
+impl Clone for Vector {
+    #[inline]
+    fn clone(&self) -> Vector {
+        match &self.0[..] {
+            [] => Vector::default(),
+            [x, y] => Vector::flat(x.clone(), y.clone()),
+            [x, y, z] => Vector(SmallVec::from_buf([x.clone(), y.clone(), z.clone()])),
+            _ => Vector(self.0.clone()),
+        }
+    }
+}
 
 impl<T: Into<Expr>> FromIterator<T> for Vector {
     fn from_iter<I: IntoIterator<Item = T>>(coordinates: I) -> Vector {
@@ -25,6 +38,11 @@ impl From<Vec3> for Vector {
 }
 
 impl Vector {
+    #[inline]
+    fn flat(x: Expr, y: Expr) -> Vector {
+        Vector(SmallVec::from_buf_and_len([x, y, Expr::ZERO], 2))
+    }
+
     pub fn dimension(&self) -> usize {
         self.0.len()
     }
@@ -47,6 +65,9 @@ impl Vector {
     }
 
     fn zip(&self, other: &Vector, join: impl Fn(Expr, Expr) -> Expr) -> Vector {
+        if let ([a, b], [c, d]) = (&self.0[..], &other.0[..]) {
+            return Vector::flat(join(a.clone(), c.clone()), join(b.clone(), d.clone()));
+        }
         (0..self.dimension().max(other.dimension())).map(|i| join(self.at(i), other.at(i))).collect()
     }
 
@@ -72,7 +93,10 @@ impl Vector {
     }
 
     pub fn norm(&self) -> Expr {
-        Expr::new(Op::Norm, self.0.iter().cloned())
+        match &self.0[..] {
+            [x, y] => Expr::binary(Op::Norm, [x.clone(), y.clone()]),
+            all => Expr::new(Op::Norm, all.iter().cloned()),
+        }
     }
 
     pub fn unit(&self) -> Vector {
@@ -83,8 +107,9 @@ impl Vector {
     pub fn wedge(&self, other: &Vector) -> Vector {
         let area = |(i, j): (usize, usize)| self.at(i) * other.at(j) - self.at(j) * other.at(i);
         match self.dimension().max(other.dimension()) {
+            ..=2 => Vector(SmallVec::from_buf_and_len([area((0, 1)), Expr::ZERO, Expr::ZERO], 1)),
             3 => [(1, 2), (2, 0), (0, 1)].into_iter().map(area).collect(),
-            n => (0..n.max(2)).flat_map(|j| (0..j).map(move |i| (i, j))).map(area).collect(),
+            n => (0..n).flat_map(|j| (0..j).map(move |i| (i, j))).map(area).collect(),
         }
     }
 
@@ -109,7 +134,7 @@ impl Vector {
 
     /// A quarter turn anticlockwise in the plane.
     pub(crate) fn left(&self) -> Vector {
-        [-&self.at(1), self.at(0)].into_iter().collect()
+        Vector::flat(-&self.at(1), self.at(0))
     }
 
     /// With zeros added, if it has fewer coordinates.

@@ -93,11 +93,18 @@ impl<'a> Block<'a> {
             if !(gradient.value + gradient.partials.iter().sum::<f64>()).is_finite() {
                 return None;
             }
-            linear.jacobian.push_row(row.tape.variables.iter().zip(&gradient.partials).filter_map(
-                |(variable, partial)| {
-                    Some((self.variables.binary_search(variable).ok()?, partial * weight / network.weight(*variable)))
-                },
-            ));
+            // Both lists are in order, so each search starts where the last ended.
+            let mut column = 0;
+            for (&variable, partial) in row.tape.variables[..].iter().zip(&gradient.partials[..]) {
+                if self.variables.get(column) != Some(&variable) {
+                    column += self.variables[column..].partition_point(|&other| other < variable);
+                }
+                if self.variables.get(column) == Some(&variable) {
+                    linear.jacobian.push_entry(column, partial * weight / network.weight(variable));
+                    column += 1;
+                }
+            }
+            linear.jacobian.end_row();
             linear.settled &=
                 gradient.value.abs() <= gradient.noise || (gradient.value * weight).abs() <= 1e-16 * network.extent;
             linear.residuals.push(gradient.value * weight);

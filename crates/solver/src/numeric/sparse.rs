@@ -24,6 +24,17 @@ impl Sparse {
 
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         self.entries.extend(entries);
+        self.end_row();
+    }
+
+    /// Adds to the row that [`Sparse::end_row`] will end.
+    #[inline]
+    pub fn push_entry(&mut self, column: usize, value: f64) {
+        self.entries.push((column, value));
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) {
         self.starts.push(self.entries.len());
     }
 

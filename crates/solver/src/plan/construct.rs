@@ -18,6 +18,8 @@ use crate::numeric::scatter;
 pub const MOST_VARIABLES: usize = 12;
 /// Nor are more sides than this tried in all their combinations.
 const MOST_SIDES: usize = 6;
+/// A row that misses by no more than so many times its rounding error cannot be corrected.
+const NOISE: f64 = 8.0;
 
 pub enum Constructed {
     /// Every solution that was asked for, the least disturbing first. There may be none.
@@ -65,7 +67,7 @@ impl<'a> Construction<'a> {
     fn loci(&self, values: &mut [f64], sides: &Sides, hints: bool) -> Option<(Reduced, bool)> {
         let unknown = |variable: u32| {
             let index = self.variables.iter().position(|&other| other == variable)?;
-            Some(Poly::constant(self.start[index]).plus(self.unit(index), &Poly::variable(index)))
+            Some(Poly::linear(self.start[index], self.unit(index), index))
         };
         let (mut loci, mut complete) = (Vec::with_capacity(self.rows.len()), true);
         for &index in self.rows {
@@ -83,7 +85,15 @@ impl<'a> Construction<'a> {
 
     /// Whether the row depends on the variables only through rounding error, which its locus would magnify.
     fn is_inert(&self, row: u32, values: &mut [f64], sides: &Sides) -> bool {
-        let is_flat = |values: &[f64]| self.slopes(row, values, sides).iter().all(|slope| slope.abs() < 1e-10);
+        let (network, row) = (self.network, self.network.row(row));
+        let is_flat = |values: &[f64]| {
+            let gradient = row.tape.gradient(values, sides);
+            let weight = network.row_weight(row, &gradient);
+            let mut partials = row.tape.variables.iter().zip(&gradient.partials);
+            partials.all(|(v, partial)| {
+                !self.variables.contains(v) || (partial * weight / network.weight(*v)).abs() < 1e-10
+            })
+        };
         if !is_flat(values) {
             return false;
         }
@@ -99,7 +109,10 @@ impl<'a> Construction<'a> {
         let row = self.network.row(row);
         let gradient = row.tape.gradient(values, sides);
         let weight = self.network.row_weight(row, &gradient);
-        let mut slopes = Point::from_elem(0.0, self.variables.len());
+        let mut slopes = match self.variables.len() {
+            count @ ..=4 => Point::from_buf_and_len([0.0; 4], count),
+            count => Point::from_elem(0.0, count),
+        };
         for (variable, partial) in row.tape.variables.iter().zip(&gradient.partials) {
             if let Ok(index) = self.variables.binary_search(variable) {
                 slopes[index] = partial * weight / self.network.weight(*variable);
@@ -110,9 +123,11 @@ impl<'a> Construction<'a> {
 
     /// The solutions on the sides that the guess shows. If there are none, or with `every`, the others too.
     pub fn solve(&self, values: &mut [f64], every: bool) -> Constructed {
-        let shown = self.network.sides(&self.equations().collect::<SmallVec<[u32; 8]>>(), &self.network.guesses);
-        let mut flips: SmallVec<[u32; 4]> = (0..1 << shown.0.len().min(MOST_SIDES)).collect();
-        flips.sort_by_key(|flip| flip.count_ones());
+        let mut sided = SmallVec::<[u32; 8]>::new();
+        self.equations().filter(|&row| self.network.row(row).tape.has_sides).for_each(|row| sided.push(row));
+        let shown = self.network.sides(&sided, &self.network.guesses);
+        let count = shown.0.len().min(MOST_SIDES) as u32;
+        let flips = (0..=count).flat_map(|ones| (0..1_u32 << count).filter(move |flip| flip.count_ones() == ones));
         let mut solutions: SmallVec<[Point; 2]> = SmallVec::new();
         for flip in flips {
             let mut sides = shown.clone();
@@ -130,8 +145,8 @@ impl<'a> Construction<'a> {
                 Intersection::Continuum if complete => return Constructed::Continuum,
                 _ => return Constructed::Unknown,
             };
-            let mut found: SmallVec<[Point; 2]> =
-                points.iter().filter_map(|p| self.checked(values, p, &sides)).collect();
+            let mut found = SmallVec::new();
+            points.iter().filter_map(|point| self.checked(values, point, &sides)).for_each(|point| found.push(point));
             self.rank(values, &mut found, &sides);
             for point in found {
                 if solutions
@@ -157,12 +172,11 @@ impl<'a> Construction<'a> {
 
     /// The variables' values at a point of the loci, if every row holds there.
     fn checked(&self, values: &mut [f64], point: &[f64], sides: &Sides) -> Option<Point> {
-        let position: Point = point.iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i)).collect();
+        let mut position: Point = point.iter().enumerate().map(|(i, x)| self.start[i] + x * self.unit(i)).collect();
         self.write(values, &position);
         let misses = self.equations().map(|row| self.network.row(row)).filter(|row| row.binds()).map(|row| {
-            let gradient = row.tape.gradient(values, sides);
-            let excess = gradient.value.abs() - 8.0 * gradient.noise;
-            if excess <= 0.0 { 0.0 } else { excess * self.network.row_weight(row, &gradient) }
+            let Some(gradient) = row.tape.gradient_above_noise(values, sides, NOISE) else { return 0.0 };
+            (gradient.value.abs() - NOISE * gradient.noise) * self.network.row_weight(row, &gradient)
         });
         let miss = misses.fold(0.0, |most: f64, miss| if miss.is_nan() { f64::INFINITY } else { most.max(miss) });
         let near = miss < 1e-5 * self.scale;
@@ -174,7 +188,7 @@ impl<'a> Construction<'a> {
             }
         }
         let holds = near && self.network.all_hold(self.rows, values);
-        let position = self.variables.iter().map(|&variable| values[variable as usize]).collect();
+        position.iter_mut().zip(self.variables).for_each(|(x, &variable)| *x = values[variable as usize]);
         self.write(values, &self.start);
         holds.then_some(position)
     }
@@ -208,7 +222,8 @@ impl<'a> Construction<'a> {
             return;
         }
         let rows = || self.equations();
-        let shown: SmallVec<[Point; 4]> = rows().map(|row| self.slopes(row, &self.network.guesses, sides)).collect();
+        let mut shown = SmallVec::<[Point; 4]>::new();
+        rows().for_each(|row| shown.push(self.slopes(row, &self.network.guesses, sides)));
         let size = self.variables.len();
         let mut keyed: SmallVec<[(bool, f64, Point); 2]> = SmallVec::new();
         let mut overlap = DMatrix::<f64>::zeros(size, size);

@@ -97,12 +97,16 @@ impl<'a> Planner<'a> {
             if self.waiting[row as usize] == 0 || network.is_cancelled() {
                 continue;
             }
-            let pair = sorted(self.unknown_in(row).map(|variable| network.object_of(variable)));
-            let owned = pair.iter().flat_map(|&object| network.system.objects[object].variables.clone());
-            let variables: Vec<u32> = owned.filter(|&variable| self.is_open(variable)).collect();
-            if pair.len() != 2 || pair.iter().any(|&object| network.system.kind(object) != ObjectKind::Point) {
+            let mut objects = self.unknown_in(row).map(|variable| network.object_of(variable));
+            let Some(first) = objects.next() else { continue };
+            let Some(second) = objects.find(|&object| object != first) else { continue };
+            let is_point = |object: usize| network.system.kind(object) == ObjectKind::Point;
+            if !is_point(first) || !is_point(second) || objects.any(|object| object != second) {
                 continue;
             }
+            drop(objects);
+            let owned = [first, second].into_iter().flat_map(|object| network.system.objects[object].variables.clone());
+            let variables: Vec<u32> = owned.filter(|&variable| self.is_open(variable)).collect();
             let rows = self.closed_by(&variables);
             if !variables.is_empty() && self.may_construct(&variables, &rows) {
                 self.attempt(&variables, &rows, false);
@@ -133,6 +137,7 @@ impl<'a> Planner<'a> {
         self.network.row(row).variables.iter().copied().filter(|&variable| !self.known[variable as usize])
     }
 
+    #[inline]
     fn is_open(&self, variable: u32) -> bool {
         let index = variable as usize;
         !self.known[index] && !self.abandoned[index] && self.network.kind(variable) != ObjectKind::Helper
@@ -144,9 +149,14 @@ impl<'a> Planner<'a> {
         if network.row(row).role == Role::Span {
             return;
         }
-        let mut groups = self.unknown_in(row).map(|variable| network.system.variables[variable as usize].group);
-        let Some(group) = groups.next().filter(|&first| groups.all(|other| other == first)) else { return };
-        drop(groups);
+        let mut waits_for = None;
+        for variable in self.unknown_in(row) {
+            let group = network.system.variables[variable as usize].group;
+            if *waits_for.get_or_insert(group) != group {
+                return;
+            }
+        }
+        let Some(group) = waits_for else { return };
         self.ready[group as usize].push(row);
         if !std::mem::replace(&mut self.queued[group as usize], true) {
             self.queue.push_back(group);
@@ -169,18 +179,20 @@ impl<'a> Planner<'a> {
 
     /// Fixes the group, or a part of it such as a line's direction.
     fn place(&mut self, group: u32, may_iterate: bool) {
+        // A helper that would help place nothing is passed over before its rows are sorted.
+        let first = self.ready[group as usize].iter().filter_map(|&row| self.unknown_in(row).next()).min();
+        if first.is_none_or(|first| self.abandoned[first as usize] || self.is_needless(first)) {
+            return;
+        }
         let mut rows = std::mem::take(&mut self.ready[group as usize]);
         rows.sort_unstable();
         rows.dedup();
         rows.retain(|row| self.waiting[*row as usize] > 0);
-        self.ready[group as usize] = rows.clone();
+        self.ready[group as usize] = SmallVec::from_slice(&rows);
         let mut parts: SmallVec<[SmallVec<[u32; 4]>; 4]> = rows.iter().map(|&r| self.unknown_in(r).collect()).collect();
         let mut whole: SmallVec<[u32; 4]> = parts.iter().flatten().copied().collect();
         whole.sort_unstable();
         whole.dedup();
-        if whole.first().is_none_or(|&first| self.abandoned[first as usize] || self.is_needless(first)) {
-            return;
-        }
         parts.retain(|part| part.len() < whole.len());
         parts.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         parts.dedup();
@@ -213,7 +225,8 @@ impl<'a> Planner<'a> {
     /// The rows, with the spans that wait only for `variables`.
     fn with_spans(&self, variables: &[u32], rows: &[u32]) -> SmallVec<[u32; 8]> {
         let readers = variables.iter().flat_map(|&variable| self.network.readers(variable)).copied();
-        let spans = readers.filter(|&row| self.network.row(row).role == Role::Span);
+        let is_near = |row: u32| self.waiting[row as usize] as usize <= variables.len();
+        let spans = readers.filter(|&row| is_near(row) && self.network.row(row).role == Role::Span);
         let mut all: SmallVec<[u32; 8]> = rows.into();
         all.extend(
             spans.filter(|&row| self.unknown_in(row).all(|variable| variables.binary_search(&variable).is_ok())),
@@ -226,8 +239,9 @@ impl<'a> Planner<'a> {
     /// Whether it belongs to a helper that would help place nothing.
     fn is_needless(&self, variable: u32) -> bool {
         let object = &self.network.system.objects[self.network.object_of(variable)];
-        let rows = object.variables.clone().flat_map(|variable| self.network.readers(variable));
-        object.kind == ObjectKind::Helper && !rows.flat_map(|&row| self.unknown_in(row)).any(|v| self.is_open(v))
+        let helps = |&row: &u32| self.network.row(row).variables.iter().any(|&v| self.is_open(v));
+        object.kind == ObjectKind::Helper
+            && !object.variables.clone().any(|v| self.network.readers(v).iter().any(helps))
     }
 
     /// Makes a step of it, if the rows fix the variables.
@@ -260,9 +274,15 @@ impl<'a> Planner<'a> {
             self.known[variable as usize] = true;
             self.network.readers(variable).iter().for_each(|&row| self.waiting[row as usize] -= 1);
         }
-        for &row in task.variables.iter().flat_map(|&variable| self.network.readers(variable)) {
-            if self.waiting[row as usize] > 0 {
-                self.offer(row);
+        let mut offered: &[u32] = &[];
+        for readers in task.variables.iter().map(|&variable| self.network.readers(variable)) {
+            // The coordinates of a point mostly have the same readers.
+            if readers != std::mem::replace(&mut offered, readers) {
+                for &row in readers {
+                    if self.waiting[row as usize] > 0 {
+                        self.offer(row);
+                    }
+                }
             }
         }
     }
@@ -328,9 +348,17 @@ impl<'a> Planner<'a> {
 
     /// The rows that wait for `variables` and no others.
     fn closed_by(&self, variables: &[u32]) -> Vec<u32> {
-        let mut rows = self.network.readers_of(variables);
-        rows.retain(|&row| self.unknown_in(row).all(|variable| variables.binary_search(&variable).is_ok()));
-        rows
+        // Each row is taken from the first variable that it waits for, so that few are looked at twice.
+        let mut rows = Vec::with_capacity(4 * variables.len());
+        for &variable in variables {
+            rows.extend(self.network.readers(variable).iter().copied().filter(|&row| {
+                let mut unknown = self.unknown_in(row);
+                self.waiting[row as usize] as usize <= variables.len()
+                    && (self.known[variable as usize] || unknown.clone().next() == Some(variable))
+                    && unknown.all(|variable| variables.binary_search(&variable).is_ok())
+            }));
+        }
+        sorted(rows)
     }
 
     /// What keeps some freedom goes, a connected part at a time, to the solution nearest to its guesses.

@@ -33,15 +33,16 @@ pub fn add(network: &mut Network) {
     let mut draughtsman =
         Draughtsman { system: &mut network.system, equal, helpers: FxHashMap::default(), ties: vec![] };
     for index in 0..stated {
-        if let Some(simpler) = draughtsman.restate(&network.rows[index]) {
-            let row = &network.rows[index];
-            let stand_in = Row::new(&Equation::new(simpler, row.unit, Role::Hint), row.constraint);
+        let row = &network.rows[index];
+        let stand_in = |simpler| Row::new(&Equation::new(simpler, row.unit, Role::Hint), row.constraint);
+        if let Some(stand_in) = draughtsman.restate(row).map(stand_in).filter(|row| !row.variables.is_empty()) {
             network.rows[index].stand_in = Some(network.rows.len() as u32);
             network.rows.push(stand_in);
         }
     }
     hints.extend(draughtsman.ties.into_iter().map(|tie| (tie, None)));
     hints.extend(network.system.innate[innate..].iter().map(|innate| (innate.equation.clone(), None)));
+    network.rows.reserve(hints.len());
     hints.iter().for_each(|(hint, constraint)| network.push(hint, *constraint));
 }
 
@@ -78,22 +79,24 @@ impl Draughtsman<'_> {
             Some(meaning) => self.measure(meaning, node.guess, either_sense),
             None => self.length_along_axis(node),
         });
-        (simpler.key() != row.formula.key() && !simpler.variables().is_empty()).then_some(simpler)
+        (simpler.key() != row.formula.key()).then_some(simpler)
     }
 
     /// The axis that a segment is held along.
     fn axis_of(&self, segment: &Segment) -> Option<usize> {
-        let is_level = |axis: usize| self.equal.same(&segment.from.at(axis), &segment.to.at(axis));
-        (segment.is_flat() && is_level(0) != is_level(1)).then(|| usize::from(is_level(0)))
+        let ([a, b], [c, d]) = (segment.from.0.as_array()?, segment.to.0.as_array()?);
+        let is_upright = self.equal.same(a, c);
+        (is_upright != self.equal.same(b, d)).then_some(usize::from(is_upright))
     }
 
     fn length_along_axis(&self, node: &Node) -> Option<Expr> {
         let segment = Segment::measured_by(node)?;
-        let mut ends = [&segment.from, &segment.to].map(|end| self.axis_of(&segment).map(|axis| end.at(axis)));
+        let axis = self.axis_of(&segment)?;
+        let mut ends = [&segment.from, &segment.to].map(|end| end.at(axis));
         // In an order that does not depend on the dimensions, so that its side can be compared between solves.
-        ends.sort_by_key(|end| end.as_ref().map(Expr::variables));
+        ends.sort_by_key(Expr::variables);
         let [from, to] = ends;
-        Some((to? - from?).abs())
+        Some((to - from).abs())
     }
 
     /// `shown` is its value at the guess.
@@ -125,8 +128,9 @@ impl Draughtsman<'_> {
             let on_line = |end: &Vector| Equation::new(line.miss(end).at(0), Unit::Length, Role::Hint);
             self.ties.extend([on_line(&segment.from), on_line(&segment.to)]);
             // This one serves while only the helper's direction is known.
-            self.ties.push(Equation::new(segment.span().wedge(&line.direction).at(0), Unit::Length, Role::Hint));
-            self.ties.push(Equation::new(segment.span().dot(&line.direction), Unit::Length, Role::Sense));
+            let span = segment.span();
+            self.ties.push(Equation::new(span.wedge(&line.direction).at(0), Unit::Length, Role::Hint));
+            self.ties.push(Equation::new(span.dot(&line.direction), Unit::Length, Role::Sense));
             self.ties.extend(axis.map(|axis| Equation::new(line.direction.at(1 - axis), Unit::Sine, Role::Hint)));
             (line, segment.from.key())
         });

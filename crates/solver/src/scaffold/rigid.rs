@@ -60,12 +60,10 @@ fn is_plain(point: &Vector) -> bool {
 
 impl Graph {
     fn add(&mut self, network: &Network, row: u32) {
-        let is_given = |x: &Expr| x.variables().iter().all(|&v| network.kind(v) == ObjectKind::Dimension);
         let formula = &network.row(row).formula;
-        let [measured, value] = formula.sides();
-        let (points, length) = match measured.node().and_then(Segment::measured_by).filter(|_| is_given(value)) {
-            Some(ends) => (vec![ends.from, ends.to], Some(value.clone())),
-            None if formula.has_meaning() || measured.is_distance() => {
+        let (points, length) = match bar(network, row) {
+            Some((ends, length)) => (vec![ends.from, ends.to], Some(length.clone())),
+            None if formula.has_meaning() || formula.sides()[0].is_distance() => {
                 let read = std::cell::RefCell::new(Vec::new());
                 let moved = |cos: f64, sin: f64| {
                     carried(formula, &|point| {
@@ -77,7 +75,7 @@ impl Graph {
                 let there = moved(0.6, 0.8);
                 let is_same = (formula.guess() - there.guess()).abs() <= 1e-9 * (1.0 + network.extent);
                 // A row that holds as drawn may hold a quarter turn on by chance, but not at this angle.
-                if !is_given(&there) || !is_same {
+                if !is_given(network, &there) || !is_same {
                     return;
                 }
                 (read.into_inner(), None)
@@ -126,12 +124,42 @@ impl Graph {
     }
 }
 
+/// The ends and the length, if the row says only that two points are so far apart.
+fn bar(network: &Network, row: u32) -> Option<(Segment, &Expr)> {
+    let [measured, value] = network.row(row).formula.sides();
+    Some((measured.node().and_then(Segment::measured_by).filter(|_| is_given(network, value))?, value))
+}
+
+fn is_given(network: &Network, formula: &Expr) -> bool {
+    formula.known().is_some() || formula.variables().iter().all(|&v| network.kind(v) == ObjectKind::Dimension)
+}
+
+/// Whether some bar among the `open` rows has two others that read just one point more. Every cluster starts so, and
+/// this is much quicker to see than which rows are ties.
+fn may_have_triangle(network: &Network, open: &[u32]) -> bool {
+    let beyond = |row: u32, ends: &[u32]| {
+        let read = network.row(row).tape.variables.iter();
+        read.filter(|&v| network.kind(*v) != ObjectKind::Dimension && !ends.contains(v)).count()
+    };
+    // These may be tied to an end that is given, and so has no variables to find them by.
+    let lone = open.iter().filter(|&&row| beyond(row, &[]) <= 2).count();
+    open.iter().filter(|&&row| bar(network, row).is_some()).any(|&bar| {
+        let ends = &network.row(bar).tape.variables;
+        let others = network.readers_of(ends).into_iter().filter(|row| *row != bar && open.binary_search(row).is_ok());
+        lone + others.filter(|&row| beyond(row, ends) <= 2).take(2).count() >= 2
+    })
+}
+
 /// The clusters that are not placed yet, and that give a distance which no row does.
 pub fn find(network: &Network, known: &[bool]) -> Vec<Cluster> {
     let is_known = |variables: &[u32]| variables.iter().all(|&variable| known[variable as usize]);
+    let is_open = |row: &u32| network.row(*row).role == Role::Counted && !is_known(&network.row(*row).variables);
+    let open: Vec<u32> = network.live_rows().filter(is_open).collect();
+    if !may_have_triangle(network, &open) {
+        return Vec::new();
+    }
     let mut graph = Graph::default();
-    let open = network.live_rows().filter(|&row| !is_known(&network.row(row).variables));
-    open.filter(|&row| network.row(row).role == Role::Counted).for_each(|row| graph.add(network, row));
+    open.into_iter().for_each(|row| graph.add(network, row));
     let (mut clusters, mut is_used) = (Vec::new(), vec![false; graph.ties.len()]);
     for (bar, tie) in graph.ties.iter().enumerate() {
         let Some(base) = tie.length.as_ref().filter(|_| !is_used[bar] && tie.points.len() == 2) else { continue };

@@ -8,7 +8,6 @@ use crate::model::expr::Expr;
 use crate::model::op::Op;
 use crate::model::relation::{Equation, Role};
 use crate::model::system::{ConstraintId, ObjectKind};
-use crate::model::tape::Instruction;
 use crate::network::Row;
 use crate::plan::{Choices, Plan};
 use crate::{Branch, Change, Position};
@@ -94,10 +93,10 @@ impl Solution {
 
     /// Whether some hinge's angle is read off its parts, so that only its guess says how many whole turns it has made.
     pub fn counts_turns(&self) -> bool {
-        let winds = |code: &Instruction| matches!(code, Instruction::Apply { op: Op::Winding, .. });
+        let winds = |row: &u32| self.network.row(*row).tape.operations().flatten().any(|(op, ..)| op == Op::Winding);
         self.plan.steps.iter().any(|step| {
             step.variables.iter().any(|&variable| self.network.kind(variable) == ObjectKind::Number)
-                && step.rows.iter().any(|&row| self.network.row(row).tape.code.iter().any(winds))
+                && step.rows.iter().any(winds)
         })
     }
 
