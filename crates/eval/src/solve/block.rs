@@ -265,7 +265,8 @@ fn work_out(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, 
     ev.pause(tag.span)?;
     if ev.branches.is_on_the_way() {
         let solution = branch::solve_on_the_way(ev, key, &mut open);
-        return Ok(Model::new(tag, open, definitions, solution));
+        // Nobody is told what is redundant there.
+        return Ok(Model::new(tag, open, definitions, solution, Vec::new()));
     }
     let changed = branch::changed_parameters(ev)?;
     if let Some(dragged) = &mut ev.dragged {
@@ -320,7 +321,8 @@ fn work_out(ev: &mut Evaluator, purpose: Purpose, block: &Arc<Block>, tag: Tag, 
     let solution = solution.insisted();
     ev.pause(tag.span)?;
     ev.spend(solution.effort() / 4, tag.span)?;
-    let mut model = Model::new(tag, open, definitions, solution);
+    let redundant = solution.redundant();
+    let mut model = Model::new(tag, open, definitions, solution, redundant);
     (model.loss, model.strayed) = (loss, strayed);
     Ok(model)
 }

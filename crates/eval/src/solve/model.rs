@@ -101,10 +101,16 @@ pub struct Model {
 }
 
 impl Model {
-    /// Makes the diagnoses that every solve reports, while they can still be cancelled.
-    pub(super) fn new(tag: Tag, open: Open, definitions: Vec<(Name, Value)>, mut solution: Solution) -> Model {
+    /// The `redundant` constraints are found beforehand, while the search for them can still be cancelled.
+    pub(super) fn new(
+        tag: Tag,
+        open: Open,
+        definitions: Vec<(Name, Value)>,
+        mut solution: Solution,
+        redundant: Vec<ConstraintId>,
+    ) -> Model {
         let Open { home, is_step, parts, part_index, unknowns, constraints, skipped, tracker, hinges, .. } = open;
-        let (redundant, free) = (solution.redundant().into(), OnceLock::new());
+        let (redundant, free) = (redundant.into(), OnceLock::new());
         solution.ignore_cancel();
         Model {
             tag,

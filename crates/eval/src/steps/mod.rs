@@ -127,8 +127,9 @@ pub(crate) fn run(ev: &mut Evaluator, solid: &Expr, block: &Arc<Block>, env: &En
         run.visit(ev, statement, tag, env)
     });
     let inner = std::mem::replace(&mut ev.frame.steps, outer);
-    let relations =
-        walked.and_then(|_| std::mem::take(&mut run.graph).finish(ev, &mut run.records, run.first_failure.is_none()));
+    // Nobody sees the warnings of a trial on the way to a branch.
+    let checks_faces = run.first_failure.is_none() && !ev.branches.is_on_the_way();
+    let relations = walked.and_then(|_| std::mem::take(&mut run.graph).finish(ev, &mut run.records, checks_faces));
     std::mem::take(&mut run.solves).finish(ev, &mut run.records);
     let outer = std::mem::replace(&mut ev.frame.steps, inner);
     let solid = relations.and_then(|relations| run.blended(ev, run.owner.shape().settled_with(relations), &shape));

@@ -34,6 +34,8 @@ struct Trail {
     constraints: usize,
     /// The share of the last station that has the sides of the first, once another has been met.
     sides_kept: Option<f64>,
+    /// Whether the parameter is known to take values between whole numbers.
+    is_gradual: bool,
 }
 
 struct Heading {
@@ -147,16 +149,14 @@ impl Heading {
 impl Trail {
     fn new(ev: &Evaluator, heading: Heading, drawn: &Traces, others: &[Parameter]) -> Trail {
         let start = Trail::start(ev, &heading, drawn, others);
-        let walker = start.zip(Trials::new(ev)).and_then(|(start, mut trials)| {
+        let walker = start.zip(Trials::new(ev)).map(|(start, trials)| {
             let leg = Leg { name: heading.name, from: heading.from.into(), to: (heading.from + heading.unit).into() };
-            leg.is_gradual(&mut trials, &heading.others, &start).then(|| {
-                let walk = Walk { trials, fixed: heading.others.clone(), legs: vec![leg] };
-                let pace = walk.set_out(start);
-                (walk, pace)
-            })
+            let walk = Walk { trials, fixed: heading.others.clone(), legs: vec![leg] };
+            let pace = walk.set_out(start);
+            (walk, pace)
         });
         let stations = walker.iter().map(|(_, pace)| pace.here.clone()).collect();
-        Trail { heading, walker, stations, constraints: 0, sides_kept: None }
+        Trail { heading, walker, stations, constraints: 0, sides_kept: None, is_gradual: false }
     }
 
     /// The solves that read the heading's parameter, once the `others` have got to their values.
@@ -189,6 +189,13 @@ impl Trail {
                     self.sides_kept = Some(last);
                 }
                 self.stations.push(pace.here.clone());
+                self.is_gradual = true;
+            } else if !self.is_gradual {
+                // The first step has failed, as every step would for a number of teeth.
+                self.is_gradual = walk.legs[0].is_gradual(&mut walk.trials, &walk.fixed, &pace.here.traces);
+                if !self.is_gradual {
+                    self.walker = None;
+                }
             }
         }
     }
