@@ -63,6 +63,14 @@ impl Draft {
         }
     }
 
+    pub fn is_cut_by_general_blend(&self, site: &Site) -> bool {
+        let is_general = |sheet: u32| site.model.sheet(sheet).tube().is_some();
+        self.region
+            .walls()
+            .iter()
+            .any(|wall| wall.is_face && matches!(wall.source, Source::Model(own) if is_general(own)))
+    }
+
     /// The primitive of a region, with this one's surface, joints and bounds. Also the source of each of its sheets.
     pub fn primitive(&self, site: &Site, kind: &'static str, region: &Region) -> (Primitive, Vec<Source>) {
         let is_same = |a: &Wall, b: &Wall| {

@@ -45,6 +45,8 @@ pub enum Fault {
     NoCorner,
     #[error("it cannot be kept out of another feature that it reaches")]
     Intrudes,
+    #[error("it reaches too far under another blend")]
+    Overlaps,
 }
 
 /// A fault, with the number of its edge and a point near the trouble.

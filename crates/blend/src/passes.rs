@@ -10,12 +10,12 @@ use std::sync::atomic::AtomicBool;
 use quadra_geometry::Vec3;
 use quadra_solid::timing::timed;
 use quadra_solid::{Operation, Solid, SolidError};
-use quadra_topology::Topology;
+use quadra_topology::{Topology, TopologyError};
 use rustc_hash::FxHashMap;
 
 use crate::chains::{self, Chain};
 use crate::draft::Draft;
-use crate::error::Failure;
+use crate::error::{Failure, Fault};
 use crate::plan::Plan;
 use crate::site::{Link, Site};
 use crate::{BlendError, Blended, Size};
@@ -47,10 +47,15 @@ pub(crate) fn run(
         }
         let drafts = drafts.map_err(|failure| explained(&site, failure))?;
         apply(&site, &drafts, size, &mut blended);
+        // A general blend has no surface far past its contacts. Only the topology tells if what it trims needs more.
+        let doubtful: Vec<&Draft> = drafts.iter().filter(|draft| draft.is_cut_by_general_blend(&site)).collect();
+        if waiting.is_empty() && doubtful.is_empty() {
+            return Ok(blended);
+        }
+        let next = crate::topology_of(&blended.solid, cancel).map_err(|error| blamed(&site, &doubtful, error))?;
         if waiting.is_empty() {
             return Ok(blended);
         }
-        let next = crate::topology_of(&blended.solid, cancel)?;
         links = heirs(&site, &waiting, &drafts, &Site::new(&next));
         later = Some(next);
     }
@@ -59,6 +64,14 @@ pub(crate) fn run(
 fn explained(site: &Site, Failure { fault, edge, place }: Failure) -> BlendError {
     let link = site.link(edge).unwrap_or(Link { edge, is_forward: true, is_convex: true });
     BlendError::Edge { edge: Box::new(site.described(link)), place, fault, largest: None }
+}
+
+/// A topology's failure, laid on the nearest of these drafts.
+fn blamed(site: &Site, doubtful: &[&Draft], error: BlendError) -> BlendError {
+    let BlendError::Topology(TopologyError { place: Some(place), .. }) = error else { return error };
+    let edges = doubtful.iter().map(|draft| draft.blamed.edge);
+    let nearest = edges.min_by(|&a, &b| site.distance(a, place).total_cmp(&site.distance(b, place)));
+    nearest.map_or(error, |edge| explained(site, Failure { fault: Fault::Overlaps, edge, place }))
 }
 
 /// The chains of this pass, and those that must wait.

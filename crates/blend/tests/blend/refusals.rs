@@ -28,6 +28,16 @@ fn a_chamfer_cannot_end_where_pipes_of_one_size_are_tangent() {
 }
 
 #[test]
+fn a_chamfer_cannot_reach_far_under_a_general_one() {
+    let post = at(rod(5.0, 20.0, [0.0; 3]).moved(&turn(13.9, Vec3::y())), [18.0, 8.0, 4.0]);
+    let part = Solid::union(vec![block([40.0, 18.2, 8.0], [0.0; 3]), post]);
+    let (fault, largest) = refusal(&part, Choice::default(), Size::Chamfer([1.91; 2]));
+    assert_eq!(fault, Fault::Overlaps);
+    // The post is 3 from the plate's side, so chamfers of up to half that do not meet.
+    assert!(largest.unwrap() >= 1.49);
+}
+
+#[test]
 fn a_ball_has_no_edge_and_a_speck_of_a_fillet_is_too_small() {
     let ball = Solid::primitive(Primitive::sphere(1.0).unwrap());
     assert!(

@@ -71,6 +71,7 @@ pub(super) fn explained(owner: &Node, made: &Made, step: &BlendStep, tests: [Tes
                 Fault::Flattens => Some("use a fillet for this edge"),
                 Fault::NoCorner => Some("blend these edges in separate steps, the larger first"),
                 Fault::Intrudes => Some("add that feature to the solid after this one has been blended"),
+                Fault::Overlaps => Some("blend this edge first, in a step of its own"),
                 Fault::NoRoom | Fault::OffFaces | Fault::TooShort | Fault::TooTight => None,
             };
             match (largest, advice) {
