@@ -217,11 +217,12 @@ impl Sheet {
     }
 
     /// The signed distance of a point that is near the sheet. If that is natural, it is the level.
-    #[inline]
+    #[inline(always)]
     pub fn distance(&self, point: Vec3) -> f64 {
-        if self.is_natural() {
-            return self.surface.level(point);
-        }
+        if self.is_natural() { self.surface.level(point) } else { self.estimated_distance(point) }
+    }
+
+    fn estimated_distance(&self, point: Vec3) -> f64 {
         let (level, gradient) = self.slope(point);
         level / gradient.norm()
     }

@@ -90,7 +90,10 @@ impl Curved<'_> {
     #[inline]
     fn flaw(&self, outline: &Outline, triangle: [u32; 3]) -> Option<Option<u32>> {
         let [a, b, c] = triangle.map(|node| outline.nodes[node as usize].point);
-        let gaps = Vec3::from([a + b, b + c, c + a].map(|sum| self.sheet.distance(sum / 2.0)));
+        // Written out, so that the three square roots overlap.
+        let sheet = self.sheet;
+        let gaps =
+            Vec3::new(sheet.distance((a + b) / 2.0), sheet.distance((b + c) / 2.0), sheet.distance((c + a) / 2.0));
         if gaps.amax() > self.tolerance {
             return Some(Some(gaps.iamax() as u32));
         }

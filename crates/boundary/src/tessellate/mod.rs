@@ -173,21 +173,30 @@ impl<'a> Tessellator<'a> {
 fn pace(topology: &Topology, face: &Face, tolerance: f64) -> Vec2 {
     let chart = &topology.domain(face).chart;
     let step = |radius: f64, error: f64| chord_angle(radius, error).min(COARSEST_STEP);
+    let widest_edge = || {
+        let points = topology.loops(face).flatten().map(|coedge| topology.edge(coedge)).flat_map(|edge| {
+            (0..=4).map(|k| edge.path.at(edge.range[0] + (edge.range[1] - edge.range[0]) * f64::from(k) / 4.0))
+        });
+        points.map(|point| chart.local(point).xy().norm()).fold(0.0, f64::max)
+    };
+    // With its edges in a ring's inner half, a face lies within that half, unless it holds all of the larger, outer one.
+    let is_saddle = |major: f64, minor: f64| {
+        face.area < PI * TAU * major * minor && widest_edge() <= major + topology.model().tolerance().length
+    };
     match chart.meridian {
         Meridian::None => Vec2::repeat(f64::INFINITY),
         Meridian::Straight { radius, direction } => {
-            let edges =
-                topology.loops(face).flatten().map(|coedge| topology.edge(coedge)).filter(|_| direction.x != 0.0);
-            let points = edges.flat_map(|edge| {
-                (0..=4).map(|k| edge.path.at(edge.range[0] + (edge.range[1] - edge.range[0]) * f64::from(k) / 4.0))
-            });
-            let widest = points.map(|point| chart.local(point).xy().norm()).fold(radius, f64::max);
+            let widest = if direction.x == 0.0 { radius } else { widest_edge().max(radius) };
             let across = if chart.is_true_to_shape {
                 1.0
             } else {
                 chart.to_world.linear.fixed_columns::<2>(0).singular_values().max()
             };
             Vec2::new(step(widest * across, tolerance), f64::INFINITY)
+        }
+        // The two sags of a saddle have opposite signs, so each may take all of the tolerance.
+        Meridian::Round { major, minor } if chart.is_true_to_shape && is_saddle(major, minor) => {
+            Vec2::new(major, minor).map(|radius| step(radius * chart.greatest_scale(), tolerance))
         }
         Meridian::Round { major, minor } => {
             Vec2::new(major + minor, minor).map(|radius| step(radius * chart.greatest_scale(), EACH_WAY * tolerance))
