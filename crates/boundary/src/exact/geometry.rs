@@ -21,6 +21,10 @@ const LARGEST_ELLIPSE: f64 = 100.0;
 /// Where surfaces meet at a shallow angle, being near both is not yet being near the edge. A spline is held nearer to
 /// them by the sine of that angle, down to this.
 const SHALLOWEST: f64 = 0.02;
+/// A stray point is drawn on to its edge in at most so many steps,
+const NEWTON_STEPS: usize = 8;
+/// and by at most this share of the model's size. Further off, it may have reached another branch.
+const FURTHEST_DRAWN: f64 = 2e-4;
 /// Singular values below this are rounding, and are left out of a fit.
 const SINGULAR: f64 = 1e-14;
 
@@ -96,6 +100,23 @@ impl Fitter<'_> {
         self.edge.uses.iter().map(|side| self.model.sheet(side.sheet).distance(point).abs()).fold(0.0, f64::max)
     }
 
+    /// A point of the edge. Where a trace is bridged past a near tangency it strays, and is drawn back on to its surfaces.
+    fn point(&self, u: f64) -> Vec3 {
+        let (traced, size) = (self.edge.path.at(u), self.model.tolerance().size);
+        if self.stray(traced) <= SPLINE_ERROR * size {
+            return traced;
+        }
+        let sheets = [0, self.edge.uses.len() - 1].map(|side| self.model.sheet(self.edge.uses[side].sheet));
+        let nearer = |&point: &Vec3| {
+            let ([a, b], [to_a, to_b]) = (sheets.map(|own| own.normal(point)), sheets.map(|own| own.distance(point)));
+            let along = a.cross(&b);
+            Some(point - (b.cross(&along) * to_a + along.cross(&a) * to_b) / along.norm_squared())
+        };
+        let mut steps = std::iter::successors(Some(traced), nearer).take(NEWTON_STEPS);
+        let drawn = steps.find(|&point| point.sum().is_finite() && self.stray(point) <= self.model.tolerance().length);
+        drawn.filter(|point| (point - traced).norm() <= FURTHEST_DRAWN * size).unwrap_or(traced)
+    }
+
     /// Some traced curves are ellipses after all, as where two cones touch one ball.
     fn ellipse(&self, samples: &[f64]) -> Option<Geometry> {
         let (Fitter { edge, ends, .. }, on_sheet) = (self, 2.0 * self.model.tolerance().length);
@@ -153,7 +174,7 @@ impl Fitter<'_> {
                 .collect();
         }
         for _ in 0..MOST_ROUNDS {
-            let mut points: Vec<Vec3> = samples.iter().map(|&u| edge.path.at(u)).collect();
+            let mut points: Vec<Vec3> = samples.iter().map(|&u| self.point(u)).collect();
             (points[0], points[samples.len() - 1]) = (ends[0], ends[1]);
             let mut places = vec![0.0];
             points.windows(2).for_each(|pair| places.push(places[places.len() - 1] + (pair[1] - pair[0]).norm()));
@@ -162,7 +183,7 @@ impl Fitter<'_> {
             for (step, span) in samples.windows(2).zip(places.windows(2)) {
                 // Where the surfaces meet at a shallow angle, being near both is not yet being near the edge.
                 // Beside a tangency or a sewn vertex, the edge's own points are less exact.
-                let own = [step[0], (step[0] + step[1]) / 2.0, step[1]].map(|u| self.stray(edge.path.at(u)));
+                let own = [step[0], (step[0] + step[1]) / 2.0, step[1]].map(|u| self.stray(self.point(u)));
                 let own =
                     own.into_iter().chain(span.iter().map(|&place| self.stray(spline.at(place)))).fold(0.0, f64::max);
                 let error = |share: f64| {

@@ -135,3 +135,16 @@ fn curves_that_stop_well_short_of_a_triple_tangency_are_drawn_on_to_it() {
     let tree = stock.at(tilt).with(Operation::Difference, tool.at(tilt));
     judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
 }
+
+/// The ring is all but tangent to its neighbours, so the ends of their traces are bridged.
+#[test]
+fn a_spline_stays_on_its_faces_where_its_trace_is_bridged() {
+    let tilt = Step::Rotate(10.585_462_804_965_491, [1.0, 2.0, 3.0]);
+    let round = turned(Leaf::Sphere(4.0), -90.0, 1, [2.0, 0.0, -2.0])
+        .with(Operation::Union, turned(Leaf::Cylinder(4.0, 8.0), -90.0, 0, [2.0, -2.0, 0.0]))
+        .with(Operation::Union, placed(Leaf::Torus(4.0, 2.0), [-2.0, -2.0, 2.0]))
+        .with(Operation::Difference, placed(Leaf::Cylinder(2.0, 4.0), [0.0, 0.0, 2.0]));
+    let block = turned(Leaf::Block([4.0, 8.0, 4.0]), 180.0, 1, [2.0, 2.0, 0.0]);
+    let tree = round.at(tilt).with(Operation::Union, block.at(tilt));
+    judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
+}
