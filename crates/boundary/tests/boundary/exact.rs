@@ -148,3 +148,28 @@ fn a_spline_stays_on_its_faces_where_its_trace_is_bridged() {
     let tree = round.at(tilt).with(Operation::Union, block.at(tilt));
     judge(&Boundary::of(&Topology::of(model(&tree)).unwrap()).unwrap()).unwrap();
 }
+
+/// For a fiftieth of a radian, lines of the rod meet the ring four times instead of twice.
+#[test]
+fn a_trace_is_followed_where_it_briefly_doubles_back() {
+    let posed =
+        |leaf, degrees, axis, shift| Tree::Leaf(leaf).at(Step::Rotate(degrees, axis)).at(Step::Translate(shift));
+    let ring = posed(
+        Leaf::Torus(4.036_037_081_807_503, 2.0),
+        121.594_798_234_429_3,
+        [-0.606_655_320_941_525_3, 0.580_797_568_266_235_4, 0.5],
+        [-0.876_116_620_903_855_1, -0.049_290_338_340_544_08, 1.238_961_941_405_600_3],
+    );
+    let rod = posed(
+        Leaf::Cylinder(4.492_979_570_516_503, 6.203_357_615_446_668),
+        66.345_280_201_124_37,
+        [-0.242_668_799_521_997_6, 0.254_088_903_233_657_96, 0.5],
+        [1.261_087_003_824_017_4, 0.827_207_790_950_847_5, 0.625_689_095_522_854],
+    );
+    let tilt = Step::Rotate(46.533_159_509_255_036, [1.0, 2.0, 3.0]);
+    let model = model(&ring.at(tilt).with(Operation::Union, rod.at(tilt)));
+    let topology = Topology::of(model.clone()).unwrap();
+    // The measures use no edges.
+    assert!((topology.volume() / model.measures().unwrap().volume - 1.0).abs() < 1e-6);
+    judge(&Boundary::of(&topology).unwrap()).unwrap();
+}

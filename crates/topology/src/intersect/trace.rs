@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use quadra_geometry::{Aabb, Vec3};
-use quadra_solid::{Chart, Sheet, Window, eased};
+use quadra_solid::{Chart, Sheet, Window, eased, zeros};
 
 use super::{Common, Trace};
 use crate::cluster::cluster;
@@ -33,6 +33,15 @@ const HIDDEN_GAP: f64 = 0.05;
 const CHORD: f64 = 1e-3;
 /// Surfaces that meet at less than this angle give a worse direction for their curve than a chord does.
 const TANGENT: f64 = 1e-5;
+/// The crossings are counted in so many places between two events,
+const PROBES: u32 = 12;
+/// unless those are within this angle. Beside a tangency, rounding alone changes the count.
+const SHORTEST_PROBED: f64 = 0.05;
+/// A jump is sought in the half of a step that has this share of its motion. A smooth branch has about half in each.
+const UNEVEN: f64 = 0.6;
+/// The search ends at a motion of this share of the window's height, or a step of this angle.
+const LEAST_JUMP: f64 = 1e-3;
+const SHORTEST_FOLD: f64 = 1e-6;
 
 /// Its parameter runs through one unit for each branch.
 #[derive(Debug)]
@@ -162,6 +171,9 @@ pub(super) fn all(evaluator: &Evaluator, chart: Chart, window: &Window, other: &
                 events.insert(events.partition_point(|&event| event < t), t);
             }
         }
+        if chart.is_doubly_curved() || other.traits().degree > 2 {
+            add_hidden_events(&chart, other, window.s, &mut events);
+        }
         for range in events.windows(2) {
             branches.extend(branches_over(&chart, other, Window { t: [range[0], range[1]], s: window.s }));
         }
@@ -217,6 +229,35 @@ pub(super) fn all(evaluator: &Evaluator, chart: Chart, window: &Window, other: &
             });
         }
     }
+}
+
+/// Where a curve doubles back, two crossings come and go again, which may hide both events. However short that
+/// stretch is, a crossing seems to jump across it.
+fn add_hidden_events(chart: &Chart, other: &Sheet, s: [f64; 2], events: &mut Vec<f64>) {
+    let probe = |t: f64| (t, other.crossings(&chart.curve(t), s));
+    let mut hidden = Vec::new();
+    for range in events.windows(2).filter(|range| range[1] - range[0] > SHORTEST_PROBED) {
+        let place = |rank: u32| within([range[0], range[1]], (f64::from(rank) + 0.5) / f64::from(PROBES));
+        let probes: Vec<_> = (0..PROBES).map(|rank| probe(place(rank))).collect();
+        let mut pending: Vec<_> = probes.windows(2).map(|pair| [pair[0].clone(), pair[1].clone()]).collect();
+        while let Some([from, to]) = pending.pop() {
+            if from.1.len() != to.1.len() {
+                let sign = |t: f64| if probe(t).1.len() == from.1.len() { 1.0 } else { -1.0 };
+                hidden.push(zeros::between(sign, (from.0, 1.0), (to.0, -1.0)));
+                continue;
+            }
+            let moved = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<f64>();
+            let whole = moved(&from.1, &to.1);
+            if whole <= LEAST_JUMP * (s[1] - s[0]) || to.0 - from.0 <= SHORTEST_FOLD {
+                continue;
+            }
+            let middle = probe((from.0 + to.0) / 2.0);
+            let halves = [[from, middle.clone()], [middle, to]].into_iter();
+            pending.extend(halves.filter(|[a, b]| a.1.len() != b.1.len() || moved(&a.1, &b.1) > UNEVEN * whole));
+        }
+    }
+    events.extend(hidden);
+    events.sort_unstable_by(f64::total_cmp);
 }
 
 /// Where a sheet meets its axis, it has a tip or a pole. A tube has neither.
